@@ -1,0 +1,75 @@
+#include "api/bytes.hpp"
+
+#include <algorithm>
+
+namespace regbridge {
+
+Bytes to_bytes(std::string_view text) { return {text.begin(), text.end()}; }
+Bytes to_bytes(ByteView bytes) { return {bytes.begin(), bytes.end()}; }
+std::string to_text(ByteView bytes) { return {bytes.begin(), bytes.end()}; }
+bool same_bytes(ByteView left, ByteView right) { return std::ranges::equal(left, right); }
+
+std::string to_hex(ByteView bytes) {
+  constexpr std::string_view digits = "0123456789ABCDEF";
+  std::string text;
+  for (const auto byte : bytes) {
+    if (!text.empty()) {
+      text += ' ';
+    }
+    text += digits[byte >> 4U];
+    text += digits[byte & 0x0FU];
+  }
+  return text;
+}
+
+int hex_digit(std::uint8_t character) {
+  if (character >= '0' && character <= '9') {
+    return character - '0';
+  }
+  const int lower = character | 0x20;
+  return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
+}
+
+void append(Bytes& to, ByteView bytes) { to.insert(to.end(), bytes.begin(), bytes.end()); }
+void append(Bytes& to, std::initializer_list<std::uint8_t> bytes) { to.insert(to.end(), bytes); }
+void append_text(Bytes& to, std::string_view text) {
+  to.insert(to.end(), text.begin(), text.end());
+}
+
+void append_u16(Bytes& to, std::uint64_t value) {
+  to.push_back(high_byte(value));
+  to.push_back(low_byte(value));
+}
+
+void append_u32(Bytes& to, std::uint64_t value) {
+  append_u16(to, value >> 16U);
+  append_u16(to, value);
+}
+
+ByteView Cursor::take(std::size_t count) {
+  if (count > rest_.size()) {
+    overrun_ = true;
+    rest_ = {};
+    return {};
+  }
+  const auto taken = rest_.first(count);
+  rest_ = rest_.subspan(count);
+  return taken;
+}
+
+std::uint8_t Cursor::u8() {
+  const auto bytes = take(1);
+  return bytes.empty() ? std::uint8_t{0} : bytes[0];
+}
+
+std::uint16_t Cursor::u16() {
+  const auto bytes = take(2);
+  return bytes.empty() ? std::uint16_t{0} : word_at(bytes, 0);
+}
+
+std::uint32_t Cursor::u32() {
+  const std::uint32_t high = u16();
+  return high << 16U | u16();
+}
+
+}  // namespace regbridge

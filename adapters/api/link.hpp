@@ -1,0 +1,62 @@
+// Whole exchanges with a device. The link owns line silence, local echo, time-outs and size limits;
+// the adapter's codec only says where a frame ends.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "api/bytes.hpp"
+#include "api/result.hpp"
+#include "api/time.hpp"
+
+namespace regbridge {
+
+/// A framer's verdict on the bytes at the head of the receive buffer.
+struct Cut {
+  enum class Kind { more, frame, skip, broken };
+  Kind kind = Kind::more;
+  std::size_t size = 0;
+
+  /// They may be the start of a frame.
+  static constexpr Cut more() { return {}; }
+  /// The first `size` bytes are a frame.
+  static constexpr Cut frame(std::size_t size) { return {Kind::frame, size}; }
+  /// The first `size` bytes are not what this framer looks for. They are offered to the port's
+  /// adapters as an unasked frame, and are noise if none takes them.
+  static constexpr Cut skip(std::size_t size = 1) { return {Kind::skip, size}; }
+  /// The first `size` bytes are the frame looked for, but damaged: no other will follow.
+  static constexpr Cut broken(std::size_t size) { return {Kind::broken, size}; }
+};
+
+/// Looks at the bytes received so far (at least one). `silent` says that the line has paused after
+/// them for longer than it may within a frame. A framer has no side effects.
+using Framer = std::function<Cut(ByteView bytes, bool silent)>;
+
+struct Wait {
+  /// For the first byte, from when the request has left the wire. The default is the device's
+  /// `timeout` option.
+  std::optional<Duration> timeout;
+  /// Added to the time-out, for a request that the device needs time to work on.
+  Duration extra{};
+};
+
+/// No frame is longer. Bytes that have not become a frame by then are noise.
+inline constexpr std::size_t max_frame_size = 1024;
+
+/// Every call blocks, passes unasked frames on to the port's adapters meanwhile, and ends early
+/// with `cancelled`, `link_down` or `restarted`.
+class Link {
+ public:
+  virtual ~Link() = default;
+
+  /// Returns when the bytes have left the port.
+  virtual Status send(ByteView frame) = 0;
+  /// Sends, and awaits a frame. Bytes that arrived earlier are never taken for the reply.
+  virtual Result<Bytes> exchange(ByteView request, const Framer& reply, const Wait& wait = {}) = 0;
+  /// Awaits a frame, such as the next line of a reply.
+  virtual Result<Bytes> listen(const Framer& framer, const Wait& wait = {}) = 0;
+  /// Keeps the whole port quiet. To leave one device alone, use Device::rest.
+  virtual Status pause(Duration duration) = 0;
+};
+
+}  // namespace regbridge

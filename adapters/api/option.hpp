@@ -1,0 +1,82 @@
+// Configuration options. Each is declared once; parsing, `check` and the reference come from that.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "api/time.hpp"
+
+namespace regbridge {
+
+enum class OptionType {
+  flag,      ///< true or false
+  integer,   ///< decimal or 0x hexadecimal, from `min` to `max`
+  number,    ///< may have a fraction
+  duration,  ///< with a unit; `min` and `max` are milliseconds
+  text,      ///< UTF-8
+  choice,    ///< one of `choices`
+  range,     ///< 7, 10-20, or several of these; gives a list of integers from `min` to `max`
+  record,    ///< the keys in `members`
+  list,      ///< of `members[0]`; a single item needs no brackets
+  table,     ///< keys that the user picks, each with a `members[0]`
+};
+
+struct Option {
+  std::string name;
+  OptionType type = OptionType::text;
+  /// The default, as a user would write it. Empty for none.
+  std::string fallback;
+  bool required = false;
+  std::int64_t min = 0;
+  std::int64_t max = 86'400'000;
+  std::vector<std::string> choices;
+  std::vector<Option> members;
+  std::string description;
+};
+
+/// A position in the configuration file, counted from 1.
+struct Place {
+  int line = 0;
+  int column = 0;
+};
+
+/// An option's checked value.
+struct Setting {
+  /// The key in the record or table that holds it.
+  std::string name;
+  /// Where it was written; for a default, where its record was.
+  Place place;
+  /// The user wrote it.
+  bool given = false;
+  /// It has a value: given, or a default.
+  bool present = false;
+  /// A flag, an integer, a number, or a duration in seconds.
+  double number = 0;
+  /// A text, or a choice as it was declared.
+  std::string text;
+  /// A record's declared members, or the entries of a list, table or range.
+  std::vector<Setting> items;
+
+  /// A member of a record. Throws std::logic_error for a name that was never declared.
+  const Setting& operator[](std::string_view member) const;
+
+  [[nodiscard]] bool flag() const { return number != 0; }
+  template <typename Integer = int>
+  [[nodiscard]] Integer integer() const {
+    return static_cast<Integer>(static_cast<std::int64_t>(number));
+  }
+  [[nodiscard]] Duration duration() const {
+    return std::chrono::round<Duration>(std::chrono::duration<double>(number));
+  }
+};
+
+/// A mistake in the configuration.
+struct Problem {
+  Place place;
+  std::string cause;
+  std::string remedy;
+};
+
+}  // namespace regbridge

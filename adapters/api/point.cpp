@@ -1,0 +1,24 @@
+#include "api/point.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace regbridge {
+namespace {
+
+constexpr std::array<std::string_view, 7> type_names{"bit", "u16", "i16", "u32",
+                                                     "i32", "f32", "text"};
+
+}  // namespace
+
+std::string_view name_of(Type type) { return type_names.at(index_of(type)); }
+
+std::optional<Type> type_named(std::string_view name) {
+  const auto* found = std::ranges::find(type_names, name);
+  if (found == type_names.end()) {
+    return std::nullopt;
+  }
+  return static_cast<Type>(found - type_names.begin());
+}
+
+}  // namespace regbridge

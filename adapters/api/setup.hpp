@@ -1,0 +1,105 @@
+// What an adapter's constructor is given: its options, and the means to declare what it serves.
+#pragma once
+
+#include <any>
+#include <functional>
+#include <map>
+#include <typeindex>
+
+#include "api/adapter.hpp"
+
+namespace regbridge {
+
+using PollHandler = std::function<Status(Session&)>;
+
+struct PollSpec {
+  Duration interval;
+  PollHandler run;
+};
+
+/// One run of a command.
+struct Call {
+  /// One for each declared argument, within its limits.
+  Values arguments;
+  /// To be filled with one for each declared result.
+  Values results;
+};
+using CommandHandler = std::function<Status(Session&, Call&)>;
+
+/// How requests that the unit's points do not cover are passed on.
+struct Forwarding {
+  /// Identical reads may share one exchange, and the gateway may repeat a read of its own accord.
+  bool share_reads = true;
+  /// How long an answer to a read is served again.
+  Duration cache{};
+  /// Requests to unit 0 go to this adapter, which sends them to the whole port.
+  bool broadcast = false;
+};
+
+/// All that an adapter declared.
+struct Blueprint {
+  Declarations points;
+  std::vector<PollSpec> polls;
+  std::vector<CommandHandler> commands;
+  std::optional<Forwarding> forwarding;
+  /// Why the device needs the port to itself; empty if it can share.
+  std::string alone_because;
+  /// The device speaks whenever it likes, so the link does not wait for the line to fall silent.
+  bool full_duplex = false;
+  /// Devices share a port only with devices of the same bus protocol.
+  std::string bus;
+  /// Its address on that bus, where no second device may have it.
+  std::optional<int> bus_address;
+  std::vector<Problem> problems;
+};
+
+/// Objects that the adapters on one port have in common, by type.
+using PortState = std::map<std::type_index, std::any>;
+
+class Setup {
+ public:
+  Setup(const Placement& placement, PortState& port_state, Blueprint& blueprint)
+      : placement_(placement), port_state_(port_state), blueprint_(blueprint) {}
+
+  [[nodiscard]] const Placement& placement() const { return placement_; }
+  [[nodiscard]] const Setting& options() const { return *placement_.options; }
+  /// Reports a mistake in the configuration. The adapter will not be run.
+  void reject(const Setting& setting, std::string cause, std::string remedy);
+
+  Reading reading(ReadingSpec spec);
+  Output output(OutputSpec spec);
+  void command(CommandSpec spec, CommandHandler run);
+  Event event(EventSpec spec);
+  /// Runs every `interval`, or as often as the port allows.
+  Poll poll(Duration interval, PollHandler run);
+  void forward_requests(const Forwarding& forwarding);
+
+  /// The device is alone on a full-duplex line. `because` completes an error message.
+  void point_to_point(std::string because);
+  /// The device is one of several on a half-duplex bus that speaks `protocol`.
+  void on_bus(std::string protocol, std::optional<int> exclusive_address = std::nullopt);
+
+  /// The port's one object of this type, for what belongs to the bus and not to a device. It
+  /// outlives the adapter and is used on the port's thread only.
+  template <typename State>
+  State& port_state() {
+    auto& slot = port_state_[typeid(State)];
+    if (!slot.has_value()) {
+      slot = State{};
+    }
+    return std::any_cast<State&>(slot);
+  }
+
+ private:
+  const Placement& placement_;
+  PortState& port_state_;
+  Blueprint& blueprint_;
+};
+
+/// For AdapterType::create.
+template <typename Concrete>
+std::unique_ptr<Adapter> create_adapter(Setup& setup) {
+  return std::make_unique<Concrete>(setup);
+}
+
+}  // namespace regbridge
