@@ -50,6 +50,12 @@ class Adapter {
   virtual Result<Bytes> forward(Session& /*session*/, ByteView /*request*/) {
     return Error{Fault::invalid, "this adapter forwards nothing"};
   }
+
+  /// Sends a master's request to every device on the port, and returns the answer that one of them
+  /// would give. Called only where Forwarding::broadcast says so.
+  virtual Result<Bytes> broadcast(Session& /*session*/, ByteView /*request*/) {
+    return Error{Fault::invalid, "this adapter broadcasts nothing"};
+  }
 };
 
 /// What the registry knows of an adapter.

@@ -22,6 +22,24 @@ std::string to_hex(ByteView bytes) {
   return text;
 }
 
+std::optional<Bytes> from_hex(std::string_view text) {
+  Bytes bytes;
+  while (!text.empty()) {
+    if (text[0] == ' ') {
+      text.remove_prefix(1);
+      continue;
+    }
+    const int high = hex_digit(static_cast<std::uint8_t>(text[0]));
+    const int low = text.size() > 1 ? hex_digit(static_cast<std::uint8_t>(text[1])) : -1;
+    if (high < 0 || low < 0) {
+      return std::nullopt;
+    }
+    bytes.push_back(static_cast<std::uint8_t>(high * 16 + low));
+    text.remove_prefix(2);
+  }
+  return bytes;
+}
+
 int hex_digit(std::uint8_t character) {
   if (character >= '0' && character <= '9') {
     return character - '0';

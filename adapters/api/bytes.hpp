@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -29,6 +30,8 @@ bool same_bytes(ByteView left, ByteView right);
 
 /// "5A A5 01"
 std::string to_hex(ByteView bytes);
+/// The reverse, with or without the spaces; nothing if it is not pairs of digits.
+std::optional<Bytes> from_hex(std::string_view text);
 /// The value of a hexadecimal digit, or -1.
 int hex_digit(std::uint8_t character);
 

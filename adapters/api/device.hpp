@@ -43,6 +43,7 @@ class Device {
   virtual void publish(const Readings& readings, const Observations& observed = {}) = 0;
   /// The value is no longer known, as when the device reports a broken sensor.
   virtual void withdraw(Reading reading) = 0;
+  virtual void withdraw(Output observed) = 0;
 
   /// Queues an event: one value for each declared field.
   virtual void raise(Event event, const Values& fields) = 0;
@@ -64,8 +65,8 @@ class Device {
   /// Nothing is sent to this device for so long; others on the port go on. Replaces an earlier
   /// rest.
   virtual void rest(Duration duration) = 0;
-  /// Makes a poll due at once.
-  virtual void hasten(Poll poll) = 0;
+  /// Makes a poll due at once, or after `within` at the latest.
+  virtual void hasten(Poll poll, Duration within = {}) = 0;
 };
 
 }  // namespace regbridge

@@ -29,7 +29,7 @@ struct Cut {
 };
 
 /// Looks at the bytes received so far (at least one). `silent` says that the line has paused after
-/// them for longer than it may within a frame. A framer has no side effects.
+/// them for longer than it may within a frame. It may be asked about the same bytes again.
 using Framer = std::function<Cut(ByteView bytes, bool silent)>;
 
 struct Wait {

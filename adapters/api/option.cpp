@@ -5,6 +5,94 @@
 
 namespace regbridge {
 
+namespace option {
+namespace {
+
+Option make(OptionType type, std::string name, std::string fallback, std::string description) {
+  return {.name = std::move(name),
+          .type = type,
+          .fallback = std::move(fallback),
+          .description = std::move(description)};
+}
+
+Option bounded(Option option, std::int64_t min, std::int64_t max) {
+  option.min = min;
+  option.max = max;
+  return option;
+}
+
+Option holding(Option option, std::vector<Option> members) {
+  option.members = std::move(members);
+  return option;
+}
+
+}  // namespace
+
+Option flag(std::string name, std::string fallback, std::string description) {
+  return make(OptionType::flag, std::move(name), std::move(fallback), std::move(description));
+}
+
+Option integer(std::string name, std::string fallback, std::int64_t min, std::int64_t max,
+               std::string description) {
+  return bounded(
+      make(OptionType::integer, std::move(name), std::move(fallback), std::move(description)), min,
+      max);
+}
+
+Option number(std::string name, std::string fallback, std::string description) {
+  return make(OptionType::number, std::move(name), std::move(fallback), std::move(description));
+}
+
+Option duration(std::string name, std::string fallback, Duration min, Duration max,
+                std::string description) {
+  return bounded(
+      make(OptionType::duration, std::move(name), std::move(fallback), std::move(description)),
+      min / 1ms, max / 1ms);
+}
+
+Option text(std::string name, std::string fallback, std::string description) {
+  return make(OptionType::text, std::move(name), std::move(fallback), std::move(description));
+}
+
+Option choice(std::string name, std::string fallback, std::vector<std::string> choices,
+              std::string description) {
+  auto option =
+      make(OptionType::choice, std::move(name), std::move(fallback), std::move(description));
+  option.choices = std::move(choices);
+  return option;
+}
+
+Option record(std::string name, std::vector<Option> members, std::string description) {
+  return holding(make(OptionType::record, std::move(name), {}, std::move(description)),
+                 std::move(members));
+}
+
+Option list(std::string name, Option item, std::string description, std::string fallback) {
+  return holding(
+      make(OptionType::list, std::move(name), std::move(fallback), std::move(description)),
+      {std::move(item)});
+}
+
+Option table(std::string name, Option entry, std::string description) {
+  return holding(make(OptionType::table, std::move(name), {}, std::move(description)),
+                 {std::move(entry)});
+}
+
+Option required(Option option) {
+  option.required = true;
+  return option;
+}
+
+Option access(std::string fallback, std::string description) {
+  auto option = choice("access", std::move(fallback), {"read-only", "read-write", "write-only"},
+                       std::move(description));
+  option.aliases = {{"read", "read-only"}, {"r", "read-only"},      {"ro", "read-only"},
+                    {"rw", "read-write"},  {"write", "write-only"}, {"w", "write-only"}};
+  return option;
+}
+
+}  // namespace option
+
 const Setting& Setting::operator[](std::string_view member) const {
   const auto found = std::ranges::find(items, member, &Setting::name);
   if (found == items.end()) {

@@ -30,11 +30,32 @@ struct Option {
   std::string fallback;
   bool required = false;
   std::int64_t min = 0;
-  std::int64_t max = 86'400'000;
+  std::int64_t max = 0;
   std::vector<std::string> choices;
+  /// Other spellings that people try, each with the choice that it stands for.
+  std::vector<std::pair<std::string, std::string>> aliases;
   std::vector<Option> members;
   std::string description;
 };
+
+/// Short ways to declare one: name, default, what it takes, description.
+namespace option {
+Option flag(std::string name, std::string fallback, std::string description);
+Option integer(std::string name, std::string fallback, std::int64_t min, std::int64_t max,
+               std::string description);
+Option number(std::string name, std::string fallback, std::string description);
+Option duration(std::string name, std::string fallback, Duration min, Duration max,
+                std::string description);
+Option text(std::string name, std::string fallback, std::string description);
+Option choice(std::string name, std::string fallback, std::vector<std::string> choices,
+              std::string description);
+Option record(std::string name, std::vector<Option> members, std::string description);
+Option list(std::string name, Option item, std::string description, std::string fallback = {});
+Option table(std::string name, Option entry, std::string description);
+Option required(Option option);
+/// `access`: read-only, read-write or write-only.
+Option access(std::string fallback, std::string description);
+}  // namespace option
 
 /// A position in the configuration file, counted from 1.
 struct Place {

@@ -26,14 +26,16 @@ struct Call {
 };
 using CommandHandler = std::function<Status(Session&, Call&)>;
 
-/// How requests that the unit's points do not cover are passed on.
+enum class Broadcast { no, unanswered, answered };
+
+/// For a unit that has no points: every request goes to Adapter::forward.
 struct Forwarding {
   /// Identical reads may share one exchange, and the gateway may repeat a read of its own accord.
   bool share_reads = true;
   /// How long an answer to a read is served again.
   Duration cache{};
-  /// Requests to unit 0 go to this adapter, which sends them to the whole port.
-  bool broadcast = false;
+  /// Whether requests to unit 0 go to Adapter::broadcast, and whether the master gets an answer.
+  Broadcast broadcast = Broadcast::no;
 };
 
 /// All that an adapter declared.

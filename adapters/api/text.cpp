@@ -78,6 +78,21 @@ std::string_view trim(std::string_view text) {
   return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
+bool is_name(std::string_view utf8) {
+  if (utf8.empty() || utf8.size() > 64 || utf8[0] == '-') {
+    return false;
+  }
+  while (const auto character = take_utf8(utf8)) {
+    const auto lower = *character | 0x20U;
+    const bool blank = *character >= 0x2000 && *character < 0x2070;
+    if (!(lower >= 'a' && lower <= 'z') && !(*character >= '0' && *character <= '9') &&
+        *character != '_' && *character != '-' && (*character < 0xC0 || blank)) {
+      return false;
+    }
+  }
+  return utf8.empty();
+}
+
 std::optional<char32_t> take_utf8(std::string_view& text) {
   if (text.empty()) {
     return std::nullopt;

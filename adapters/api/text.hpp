@@ -16,6 +16,11 @@ std::optional<std::int64_t> parse_integer(std::string_view text, int base = 10);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string_view trim(std::string_view text);
 
+/// Whether a user's name for a port, device or point can stand in DEVICE.POINT, a URL and a label.
+bool is_name(std::string_view utf8);
+/// The remedy for a name that cannot.
+inline constexpr std::string_view name_rule = "use up to 64 letters, digits, '_' and '-'";
+
 /// Takes one character off the front of `text`; nothing, and `text` unchanged, if it is malformed.
 std::optional<char32_t> take_utf8(std::string_view& text);
 void append_utf8(std::string& to, char32_t character);

@@ -1,0 +1,65 @@
+// The Modbus vocabulary that the server and the forwarding adapters share. A PDU is a function code
+// and its data.
+#pragma once
+
+#include "api/bytes.hpp"
+
+namespace regbridge {
+
+namespace function {
+inline constexpr std::uint8_t read_coils = 1;
+inline constexpr std::uint8_t read_discrete_inputs = 2;
+inline constexpr std::uint8_t read_holding_registers = 3;
+inline constexpr std::uint8_t read_input_registers = 4;
+inline constexpr std::uint8_t write_coil = 5;
+inline constexpr std::uint8_t write_register = 6;
+inline constexpr std::uint8_t read_exception_status = 7;
+inline constexpr std::uint8_t diagnostics = 8;
+inline constexpr std::uint8_t get_event_counter = 11;
+inline constexpr std::uint8_t get_event_log = 12;
+inline constexpr std::uint8_t write_coils = 15;
+inline constexpr std::uint8_t write_registers = 16;
+inline constexpr std::uint8_t report_server_id = 17;
+inline constexpr std::uint8_t read_file_record = 20;
+inline constexpr std::uint8_t write_file_record = 21;
+inline constexpr std::uint8_t mask_write_register = 22;
+inline constexpr std::uint8_t read_write_registers = 23;
+inline constexpr std::uint8_t read_fifo_queue = 24;
+inline constexpr std::uint8_t encapsulated = 43;
+/// The first data byte of `encapsulated` that asks for the device's identification.
+inline constexpr std::uint8_t identification = 14;
+/// Set in the function code of an exception reply.
+inline constexpr std::uint8_t failed = 0x80;
+}  // namespace function
+
+enum class Exception : std::uint8_t {
+  none = 0x00,
+  illegal_function = 0x01,
+  illegal_address = 0x02,
+  illegal_value = 0x03,
+  device_failure = 0x04,
+  busy = 0x06,
+  no_path = 0x0A,
+  no_answer = 0x0B,
+};
+
+inline constexpr std::size_t max_pdu_size = 253;
+inline constexpr std::size_t max_read_registers = 125;
+inline constexpr std::size_t max_write_registers = 123;
+inline constexpr std::size_t max_read_bits = 2000;
+inline constexpr std::size_t max_write_bits = 1968;
+
+Bytes exception_reply(std::uint8_t function_code, Exception exception);
+/// The code that a reply carries; Exception::none for a normal one.
+Exception exception_in(ByteView reply);
+
+/// Whether the specification promises that the request changes nothing. Vendor functions do not.
+bool is_pure_read(ByteView request);
+
+/// Bits as Modbus carries them, eight a byte and lowest first, from and to one word a bit.
+void append_bits(Bytes& to, std::span<const std::uint16_t> bits);
+std::vector<std::uint16_t> unpack_bits(ByteView bytes, std::size_t count);
+void append_registers(Bytes& to, std::span<const std::uint16_t> registers);
+std::vector<std::uint16_t> unpack_registers(ByteView bytes);
+
+}  // namespace regbridge
