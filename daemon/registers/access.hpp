@@ -1,0 +1,46 @@
+// What a master can do to a unit's registers and bits.
+#pragma once
+
+#include "api/encoding.hpp"
+#include "api/pdu.hpp"
+#include "registers/layout.hpp"
+
+namespace regbridge {
+
+struct Range {
+  Table table = Table::registers;
+  Address address = 0;
+  std::size_t count = 0;
+
+  [[nodiscard]] std::size_t end() const { return address + count; }
+};
+
+struct Write {
+  Table table = Table::registers;
+  Address address = 0;
+  Words words;
+  /// The bits of each register that keep their value: function 22's AND mask.
+  std::uint16_t keep = 0;
+
+  [[nodiscard]] Range range() const { return {table, address, words.size()}; }
+};
+
+constexpr std::uint16_t masked(std::uint16_t before, std::uint16_t written, std::uint16_t keep) {
+  return static_cast<std::uint16_t>((before & keep) | (written & ~keep));
+}
+
+/// Whether a master may write this number. Infinities and NaN never pass.
+inline bool allows(const Field& field, double number) {
+  const auto limits = field.limits.value_or(limits_of(field.type));
+  return number >= limits.min && number <= limits.max;
+}
+
+class Readable {
+ public:
+  virtual ~Readable() = default;
+
+  /// Fills `out`, which has `range.count` words.
+  virtual Exception read(const Range& range, Time now, std::span<std::uint16_t> out) = 0;
+};
+
+}  // namespace regbridge

@@ -1,0 +1,33 @@
+// The rules of one event: a bounded queue whose oldest entry is shown until it is acknowledged.
+#pragma once
+
+#include <deque>
+
+#include "registers/memory.hpp"
+
+namespace regbridge {
+
+class EventQueue {
+ public:
+  /// Sequence numbers begin after `last_sequence`.
+  EventQueue(const Layout::Event& points, Memory& memory, std::size_t capacity,
+             std::uint16_t last_sequence)
+      : points_(points), memory_(memory), capacity_(capacity), last_sequence_(last_sequence) {}
+
+  /// When the queue is full the new event is the one lost: the oldest may be in a master's hands.
+  bool raise(const Values& fields);
+  void acknowledge(std::uint16_t sequence);
+  [[nodiscard]] bool has_room() const { return queue_.size() < capacity_; }
+
+ private:
+  void show_oldest();
+  void count(std::size_t point);
+
+  const Layout::Event& points_;
+  Memory& memory_;
+  std::size_t capacity_;
+  std::uint16_t last_sequence_;
+  std::deque<std::vector<Words>> queue_;
+};
+
+}  // namespace regbridge

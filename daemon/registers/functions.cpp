@@ -1,0 +1,152 @@
+#include "registers/functions.hpp"
+
+#include <array>
+#include <map>
+
+#include "version.hpp"
+
+namespace regbridge {
+namespace {
+
+constexpr std::size_t max_read_write_registers = 121;
+
+bool counts(std::size_t count, std::size_t most) { return count >= 1 && count <= most; }
+
+bool parse_read(Cursor& in, Table table, Operation& operation) {
+  const auto address = in.u16();
+  operation.read = Range{table, address, in.u16()};
+  return counts(operation.read->count, table == Table::bits ? max_read_bits : max_read_registers);
+}
+
+/// Address, count, byte count, data.
+bool parse_block(Cursor& in, Table table, std::size_t most, Operation& operation) {
+  const auto address = in.u16();
+  const std::size_t count = in.u16();
+  const auto data = in.take(in.u8());
+  const bool bits = table == Table::bits;
+  if (!counts(count, most) || data.size() != (bits ? (count + 7) / 8 : 2 * count)) {
+    return false;
+  }
+  operation.write = Write{table, address, bits ? unpack_bits(data, count) : unpack_registers(data)};
+  return true;
+}
+
+bool parse_single(Cursor& in, std::uint8_t code, Operation& operation) {
+  const auto address = in.u16();
+  const std::uint16_t keep = code == function::mask_write_register ? in.u16() : std::uint16_t{0};
+  const auto value = in.u16();
+  if (code == function::write_coil) {
+    operation.write = Write{Table::bits, address, {static_cast<std::uint16_t>(value != 0)}};
+    return value == 0 || value == 0xFF00;
+  }
+  operation.write = Write{Table::registers, address, {value}, keep};
+  return true;
+}
+
+Bytes identify(ByteView request, const Identity& identity) {
+  constexpr std::uint8_t basic = 1;
+  constexpr std::uint8_t single = 4;
+  constexpr std::uint8_t regular_with_single_access = 0x82;
+  if (request.size() != 4 || request[2] < basic || request[2] > single) {
+    return exception_reply(request[0], Exception::illegal_value);
+  }
+  const auto access = request[2];
+  std::map<std::uint8_t, std::string> objects{
+      {0, "regbridge"}, {1, identity.product}, {2, std::string(version)}};
+  if (access != basic) {
+    objects.insert({{4, "regbridge Modbus-TCP gateway"}, {5, identity.model}});
+  }
+  auto first = objects.find(request[3]);
+  if (first == objects.end()) {
+    if (access == single) {
+      return exception_reply(request[0], Exception::illegal_address);
+    }
+    first = objects.begin();  // a stream from an unknown object starts at the beginning
+  }
+  const auto last = access == single ? std::next(first) : objects.end();
+  Bytes reply{request[0], request[1], access, regular_with_single_access, 0, 0};
+  reply.push_back(static_cast<std::uint8_t>(std::distance(first, last)));
+  for (; first != last; ++first) {
+    append(reply, {first->first, low_byte(first->second.size())});
+    append_text(reply, first->second);
+  }
+  return reply;
+}
+
+}  // namespace
+
+Operation parse_operation(ByteView request) {
+  Cursor in(request);
+  Operation operation;
+  bool valid = false;
+  switch (const auto code = in.u8()) {
+    case function::read_coils:
+    case function::read_discrete_inputs:
+      valid = parse_read(in, Table::bits, operation);
+      break;
+    case function::read_holding_registers:
+    case function::read_input_registers:
+      valid = parse_read(in, Table::registers, operation);
+      break;
+    case function::write_coil:
+    case function::write_register:
+    case function::mask_write_register:
+      valid = parse_single(in, code, operation);
+      break;
+    case function::write_coils:
+      valid = parse_block(in, Table::bits, max_write_bits, operation);
+      break;
+    case function::write_registers:
+      valid = parse_block(in, Table::registers, max_write_registers, operation);
+      break;
+    case function::read_write_registers:
+      valid = parse_read(in, Table::registers, operation) &&
+              parse_block(in, Table::registers, max_read_write_registers, operation);
+      break;
+    default:
+      return {.refusal = Exception::illegal_function};
+  }
+  if (!valid || !in.complete()) {
+    return {.refusal = Exception::illegal_value};
+  }
+  return operation;
+}
+
+void append_reply(Bytes& out, ByteView request, const Operation& operation, Readable& unit,
+                  Time now) {
+  if (!operation.read) {
+    // Single writes are echoed whole, block writes up to their count.
+    append(out, request.first(request[0] == function::mask_write_register ? 7 : 5));
+    return;
+  }
+  const auto& range = *operation.read;
+  std::array<std::uint16_t, max_read_bits> buffer;
+  const auto words = std::span(buffer).first(range.count);
+  if (const auto exception = unit.read(range, now, words); exception != Exception::none) {
+    append(out, exception_reply(request[0], exception));
+  } else if (range.table == Table::bits) {
+    append(out, {request[0], low_byte((range.count + 7) / 8)});
+    append_bits(out, words);
+  } else {
+    append(out, {request[0], low_byte(2 * range.count)});
+    append_registers(out, words);
+  }
+}
+
+std::optional<Bytes> answer_enquiry(ByteView request, const Identity& identity) {
+  const auto code = request[0];
+  if (code == function::diagnostics) {
+    if (request.size() < 3) {
+      return exception_reply(code, Exception::illegal_value);
+    }
+    return word_at(request, 1) == 0 ? to_bytes(request)
+                                    : exception_reply(code, Exception::illegal_function);
+  }
+  if (code == function::encapsulated) {
+    return is_pure_read(request) ? identify(request, identity)
+                                 : exception_reply(code, Exception::illegal_function);
+  }
+  return std::nullopt;
+}
+
+}  // namespace regbridge

@@ -1,0 +1,32 @@
+// The gateway's own unit: who is online, a heartbeat, the version, and every unit's status block.
+#pragma once
+
+#include <array>
+
+#include "registers/access.hpp"
+#include "registers/status.hpp"
+
+namespace regbridge {
+
+class GatewayUnit final : public Readable {
+ public:
+  explicit GatewayUnit(Time started) : started_(started) {}
+
+  /// The status has to outlive its place here.
+  void watch(UnitId unit, const UnitStatus* status) { units_[unit] = status; }
+
+  Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
+
+  static std::vector<Point> points();
+  /// Where this unit shows another's status block.
+  static Address status_address(UnitId unit);
+
+ private:
+  [[nodiscard]] bool online(std::size_t unit) const;
+  [[nodiscard]] std::uint16_t register_at(std::size_t address, Time now) const;
+
+  Time started_;
+  std::array<const UnitStatus*, 256> units_{};
+};
+
+}  // namespace regbridge

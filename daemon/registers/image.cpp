@@ -1,0 +1,268 @@
+#include "registers/image.hpp"
+
+namespace regbridge {
+namespace {
+
+constexpr std::size_t max_queued_runs = 64;
+
+/// Two polls may fail, and the port may be busy for a while, before a reading is too old.
+std::optional<Duration> age_limit(std::optional<Duration> interval, const ImageRules& rules) {
+  if (!interval) {
+    return std::nullopt;
+  }
+  return rules.stale_after.value_or(3 * *interval + 2s);
+}
+
+}  // namespace
+
+Image::Image(Declarations declarations, const ImageRules& rules, UnitStatus& status)
+    : declarations_(std::move(declarations)),
+      rules_(rules),
+      layout_(lay_out(declarations_, rules.status_address)),
+      status_(status),
+      memory_(layout_.points, rules.encoding),
+      outputs_(declarations_.outputs, layout_, memory_, rules.queued_writes),
+      commands_(declarations_.commands, layout_, memory_, rules.trigger_on_every_write) {
+  for (std::size_t index = 0; index < layout_.readings.size(); ++index) {
+    memory_.make_perishable(layout_.readings[index],
+                            age_limit(declarations_.readings[index].interval, rules));
+  }
+  for (std::size_t index = 0; index < layout_.outputs.size(); ++index) {
+    const auto& spec = declarations_.outputs[index];
+    if (spec.sharing == Sharing::observed) {
+      memory_.make_perishable(layout_.outputs[index], age_limit(spec.interval, rules));
+    }
+  }
+  for (const auto& points : layout_.events) {
+    events_.emplace_back(points, memory_, rules.event_capacity, rules.last_sequence);
+  }
+}
+
+bool Image::servable(std::size_t point, Time now) const {
+  if (!memory_.perishable(point)) {
+    return true;
+  }
+  const auto freshness = memory_.freshness(point, now);
+  return rules_.hold_stale ? freshness != Freshness::never_read
+                           : freshness == Freshness::fresh && status_.online;
+}
+
+Exception Image::read(const Range& range, Time now, std::span<std::uint16_t> out) {
+  if (!memory_.contains(range)) {
+    return Exception::illegal_address;
+  }
+  std::ranges::fill(out, 0);
+  auto exception = Exception::none;
+  const std::lock_guard lock(mutex_);
+  memory_.for_each_slice(range, [&](const Slice& slice) {
+    const auto& point = memory_.point(slice.point);
+    if (point.role == Role::status) {
+      out[slice.in_request] = status_.registers(now)[point.owner];
+    } else if (servable(slice.point, now)) {
+      std::copy_n(&memory_.words(slice.point)[slice.in_point], slice.count, &out[slice.in_request]);
+    } else {
+      exception = Exception::no_answer;
+    }
+  });
+  return exception;
+}
+
+WritePlan Image::plan_locked(const Write& write) const {
+  std::size_t writable = 0;
+  memory_.for_each_slice(write.range(), [&](const Slice& slice) {
+    writable += memory_.point(slice.point).writable() ? slice.count : 0;
+  });
+  if (writable != write.words.size()) {
+    return {.refusal = Exception::illegal_address};
+  }
+
+  WritePlan plan;
+  bool allowed = true;
+  memory_.for_each_slice(write.range(), [&](const Slice& slice) {
+    const auto& point = memory_.point(slice.point);
+    if (point.role == Role::ack) {
+      plan.acks.emplace_back(point.owner, masked(memory_.word(slice.point),
+                                                 write.words[slice.in_request], write.keep));
+    } else if (point.role != Role::output) {
+      allowed = allowed && commands_.plan(slice, write, plan.command);
+    } else if (auto edit = outputs_.plan(slice, write)) {
+      plan.outputs.push_back(std::move(*edit));
+    } else {
+      allowed = false;
+    }
+  });
+  return allowed ? plan : WritePlan{.refusal = Exception::illegal_value};
+}
+
+Admission Image::admit(const Write& write, Exception unreachable, Time now) {
+  const std::lock_guard lock(mutex_);
+  const auto plan = plan_locked(write);
+  if (plan.refusal != Exception::none) {
+    return {.exception = plan.refusal};
+  }
+  const auto& run = plan.command.run;
+  const bool has_work = run || plan.drives_outputs();
+  // An output that is answered at once can wait for its device, if outputs are restored at all.
+  const bool can_wait = rules_.queued_writes && rules_.restore;
+  if (unreachable != Exception::none && (run || (plan.drives_outputs() && !can_wait))) {
+    return {.exception = unreachable};
+  }
+
+  if (rules_.queued_writes) {
+    if (run && runs_.size() >= max_queued_runs) {
+      return {.exception = Exception::busy};
+    }
+    commit_locked(plan, false, now);
+    if (run) {
+      runs_.push_back({*run, now});
+      outputs_.command_queued();
+    }
+    return {has_work ? Admission::Next::answer_and_wake : Admission::Next::answer};
+  }
+
+  const bool acks_only = plan.outputs.empty() && plan.command.stores.empty();
+  if (has_work || (writes_under_way_ > 0 && !acks_only)) {
+    ++writes_under_way_;
+    return {Admission::Next::queue};
+  }
+  commit_locked(plan, true, now);
+  return {};
+}
+
+void Image::commit_locked(const WritePlan& plan, bool confirmed, Time now) {
+  for (const auto& edit : plan.outputs) {
+    outputs_.commit(edit, confirmed, now);
+  }
+  commit_rest_locked(plan);
+}
+
+void Image::commit_rest_locked(const WritePlan& plan) {
+  commands_.commit(plan.command);
+  for (const auto& [event, sequence] : plan.acks) {
+    events_[event].acknowledge(sequence);
+  }
+}
+
+WritePlan Image::plan(const Write& write) const {
+  const std::lock_guard lock(mutex_);
+  return plan_locked(write);
+}
+
+Outputs Image::preview(const std::vector<OutputEdit>& edits) const {
+  const std::lock_guard lock(mutex_);
+  return outputs_.preview(edits);
+}
+
+void Image::commit_outputs(const WritePlan& plan, Time now) {
+  const std::lock_guard lock(mutex_);
+  for (const auto& edit : plan.outputs) {
+    outputs_.commit(edit, true, now);
+  }
+}
+
+void Image::doubt_outputs(const WritePlan& plan) {
+  const std::lock_guard lock(mutex_);
+  for (const auto& edit : plan.outputs) {
+    outputs_.doubt(edit, rules_.restore);
+  }
+}
+
+void Image::commit_rest(const WritePlan& plan, CommandResult result, const Values& results) {
+  const std::lock_guard lock(mutex_);
+  commit_rest_locked(plan);
+  if (plan.command.run) {
+    commands_.finish(*plan.command.run, result, results);
+  }
+}
+
+void Image::release() {
+  const std::lock_guard lock(mutex_);
+  --writes_under_way_;
+}
+
+bool Image::outputs_due() const {
+  const std::lock_guard lock(mutex_);
+  return outputs_.any_due();
+}
+
+Outputs Image::take_due_outputs() {
+  const std::lock_guard lock(mutex_);
+  return outputs_.take_due();
+}
+
+void Image::settle_outputs(OutputBook::Delivery delivery) {
+  const std::lock_guard lock(mutex_);
+  outputs_.settle(delivery);
+}
+
+void Image::refresh_outputs() {
+  const std::lock_guard lock(mutex_);
+  outputs_.refresh();
+}
+
+std::optional<QueuedRun> Image::next_run() const {
+  const std::lock_guard lock(mutex_);
+  return runs_.empty() ? std::nullopt : std::optional{runs_.front()};
+}
+
+void Image::finish_next_run(CommandResult result, const Values& results) {
+  const std::lock_guard lock(mutex_);
+  commands_.finish(runs_.front().run, result, results);
+  runs_.pop_front();
+  outputs_.command_finished();
+}
+
+void Image::publish(const Readings& readings, const Observations& observed, Time now) {
+  const std::lock_guard lock(mutex_);
+  for (const auto& [reading, value] : readings) {
+    const auto point = layout_.readings.at(index_of(reading));
+    memory_.store_value(point, value);
+    memory_.renew(point, now);
+  }
+  for (const auto& [output, value] : observed) {
+    outputs_.observe(index_of(output), value, now);
+  }
+}
+
+void Image::withdraw(Reading reading) {
+  const std::lock_guard lock(mutex_);
+  memory_.spoil(layout_.readings.at(index_of(reading)));
+}
+
+void Image::withdraw(Output observed) {
+  const std::lock_guard lock(mutex_);
+  memory_.spoil(layout_.outputs.at(index_of(observed)));
+}
+
+bool Image::raise(Event event, const Values& fields) {
+  const std::lock_guard lock(mutex_);
+  return events_.at(index_of(event)).raise(fields);
+}
+
+bool Image::has_room(Event event) const {
+  const std::lock_guard lock(mutex_);
+  return events_.at(index_of(event)).has_room();
+}
+
+void Image::forget(Output output) {
+  const std::lock_guard lock(mutex_);
+  outputs_.forget(index_of(output));
+}
+
+void Image::resend(Output output) {
+  const std::lock_guard lock(mutex_);
+  outputs_.resend(index_of(output));
+}
+
+void Image::lose_device() {
+  const std::lock_guard lock(mutex_);
+  status_.online = false;
+  memory_.spoil_all();
+  if (rules_.restore) {
+    outputs_.resend_all();
+  } else {
+    outputs_.forget_all();
+  }
+}
+
+}  // namespace regbridge

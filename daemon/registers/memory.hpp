@@ -1,0 +1,80 @@
+// The words that masters read, point by point, and how long each may be served. Not thread-safe.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "registers/access.hpp"
+
+namespace regbridge {
+
+/// The part of a point that a request touches.
+struct Slice {
+  std::size_t point;
+  std::size_t in_point;
+  std::size_t in_request;
+  std::size_t count;
+};
+
+enum class Freshness { never_read, stale, fresh };
+
+class Memory {
+ public:
+  Memory(const std::vector<Point>& points, Encoding encoding);
+
+  /// Whether the range ends within the table's map, gaps included.
+  [[nodiscard]] bool contains(const Range& range) const;
+
+  template <typename Visit>
+  void for_each_slice(const Range& range, Visit visit) const {
+    const auto& extents = tables_[index_of(range.table)];
+    auto extent = std::ranges::upper_bound(extents, std::size_t{range.address}, {}, &Extent::end);
+    for (; extent != extents.end() && extent->begin < range.end(); ++extent) {
+      const auto begin = std::max<std::size_t>(extent->begin, range.address);
+      visit(Slice{extent->point, begin - extent->begin, begin - range.address,
+                  std::min(extent->end, range.end()) - begin});
+    }
+  }
+
+  [[nodiscard]] const Point& point(std::size_t index) const { return points_[index]; }
+  [[nodiscard]] const Words& words(std::size_t point) const { return cells_[point].words; }
+  [[nodiscard]] std::uint16_t word(std::size_t point) const { return words(point)[0]; }
+  [[nodiscard]] Words encoded(std::size_t point, const Value& value) const;
+  [[nodiscard]] Value decoded(std::size_t point, WordView words) const;
+
+  /// These keep a bit array's register view in step.
+  void store(std::size_t point, Words words);
+  void store_value(std::size_t point, const Value& value) { store(point, encoded(point, value)); }
+  void store_word(std::size_t point, std::uint16_t word) { cells_[point].words[0] = word; }
+
+  /// Makes a point one that comes from the device, and is served for `limit` after each `renew`.
+  void make_perishable(std::size_t point, std::optional<Duration> limit);
+  void renew(std::size_t point, Time now);
+  void spoil(std::size_t point);
+  void spoil_all();
+  [[nodiscard]] bool perishable(std::size_t point) const { return source(point).perishable; }
+  [[nodiscard]] Freshness freshness(std::size_t point, Time now) const;
+
+ private:
+  struct Extent {
+    std::size_t begin, end, point;
+  };
+  struct Cell {
+    Words words;
+    bool perishable = false;
+    std::optional<Duration> limit;
+    /// Empty until first read from the device.
+    std::optional<Time> good_until;
+  };
+
+  [[nodiscard]] const Cell& source(std::size_t point) const {
+    return cells_[points_[point].packed ? point - 1 : point];
+  }
+
+  const std::vector<Point>& points_;
+  Encoding encoding_;
+  std::vector<Cell> cells_;
+  std::array<std::vector<Extent>, 2> tables_;
+};
+
+}  // namespace regbridge

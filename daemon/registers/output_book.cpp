@@ -1,0 +1,264 @@
+#include "registers/output_book.hpp"
+
+namespace regbridge {
+namespace {
+
+std::size_t element_count(const Field& field) { return field.type == Type::text ? 1 : field.count; }
+
+bool same_element(const Value& left, const Value& right, std::size_t index) {
+  return left.numbers.empty() ? left.text == right.text
+                              : left.numbers[index] == right.numbers[index];
+}
+
+void copy_element(Value& to, const Value& from, std::size_t index) {
+  if (from.numbers.empty()) {
+    to.text = from.text;
+  } else {
+    to.numbers[index] = from.numbers[index];
+  }
+}
+
+}  // namespace
+
+OutputBook::OutputBook(const std::vector<OutputSpec>& specs, const Layout& layout, Memory& memory,
+                       bool queued)
+    : memory_(memory), queued_(queued) {
+  for (std::size_t index = 0; index < specs.size(); ++index) {
+    Entry entry{.spec = &specs[index], .point = layout.outputs[index]};
+    entry.written = entry.wanted = blank(entry);
+    entry.holds.assign(element_count(entry.spec->field), Hold::unset);
+    entry.after.resize(entry.holds.size());
+    entries_.push_back(std::move(entry));
+  }
+}
+
+Value OutputBook::blank(const Entry& entry) const {
+  return memory_.decoded(entry.point, Words(entry.spec->field.size()));
+}
+
+std::vector<bool> OutputBook::merge(const Slice& slice, const Write& write,
+                                    OutputEdit& edit) const {
+  const auto& spec = *entries_[edit.output].spec;
+  const auto& field = spec.field;
+  const bool packed = memory_.point(slice.point).packed;
+  std::vector<bool> touched(element_count(field));
+  if (spec.write_clears_rest && slice.in_point == 0 && write.keep == 0) {
+    std::ranges::fill(edit.words, 0);
+  }
+  for (std::size_t index = 0; index < slice.count; ++index) {
+    const auto offset = slice.in_point + index;
+    const auto word = masked(memory_.words(slice.point)[offset],
+                             write.words[slice.in_request + index], write.keep);
+    if (packed) {
+      for (std::size_t bit = 0; bit < 16 && offset * 16 + bit < field.count; ++bit) {
+        edit.words[offset * 16 + bit] = (word >> bit) & 1;
+        touched[offset * 16 + bit] = ((write.keep >> bit) & 1) == 0;
+      }
+    } else if (width_of(field.type) == 1) {
+      edit.words[offset] = word;
+      touched[field.type == Type::text ? 0 : offset] = true;
+    } else if (offset % 2 == 0) {
+      edit.halves[offset] = word;
+    } else {
+      if (const auto half = edit.halves.extract(offset - 1)) {
+        edit.words[offset - 1] = half.mapped();
+      }
+      edit.words[offset] = word;
+      touched[offset / 2] = true;
+    }
+  }
+  return touched;
+}
+
+std::optional<OutputEdit> OutputBook::plan(const Slice& slice, const Write& write) const {
+  const auto output = memory_.point(slice.point).owner;
+  const auto& entry = entries_[output];
+  const auto& field = entry.spec->field;
+  OutputEdit edit{.output = output, .words = memory_.words(entry.point), .halves = entry.halves};
+  edit.touched = merge(slice, write, edit);
+  edit.value = memory_.decoded(entry.point, edit.words);
+  edit.due.resize(edit.touched.size());
+  for (std::size_t index = 0; index < edit.due.size(); ++index) {
+    if (!edit.touched[index]) {
+      continue;
+    }
+    if (field.type != Type::text && !allows(field, edit.value.numbers[index])) {
+      return std::nullopt;
+    }
+    const auto hold = entry.holds[index];
+    const bool settled =
+        hold == Hold::held || (queued_ && (hold == Hold::due || hold == Hold::sending));
+    edit.due[index] = !settled || !same_element(edit.value, entry.written, index);
+  }
+  if (edit.needs_device() && entry.spec->check && !entry.spec->check(edit.value)) {
+    return std::nullopt;
+  }
+  return edit;
+}
+
+Outputs OutputBook::preview(const std::vector<OutputEdit>& edits) const {
+  Outputs outputs;
+  for (const auto& entry : entries_) {
+    OutputState state{.value = entry.wanted, .due = std::vector<bool>(entry.holds.size())};
+    for (const auto hold : entry.holds) {
+      state.known.push_back(hold != Hold::unset);
+    }
+    outputs.states.push_back(std::move(state));
+  }
+  for (const auto& edit : edits) {
+    auto& state = outputs.states[edit.output];
+    for (std::size_t index = 0; index < edit.due.size(); ++index) {
+      if (edit.due[index]) {
+        copy_element(state.value, edit.value, index);
+        state.known[index] = state.due[index] = true;
+      }
+    }
+  }
+  return outputs;
+}
+
+void OutputBook::commit(const OutputEdit& edit, bool confirmed, Time now) {
+  auto& entry = entries_[edit.output];
+  entry.halves = edit.halves;
+  auto shown = memory_.decoded(entry.point, memory_.words(entry.point));
+  for (std::size_t index = 0; index < edit.due.size(); ++index) {
+    if (edit.due[index]) {
+      copy_element(entry.written, edit.value, index);
+      copy_element(entry.wanted, edit.value, index);
+      copy_element(shown, edit.value, index);
+      entry.holds[index] = confirmed ? Hold::held : Hold::due;
+    }
+    if (edit.due[index] || (edit.touched[index] && entry.holds[index] != Hold::due)) {
+      entry.after[index] = commands_queued_;
+    }
+  }
+  // Text keeps what stands behind its NUL, since a later write may fill the hole before it.
+  const bool verbatim = entry.spec->field.type == Type::text && shown == edit.value;
+  memory_.store(entry.point, verbatim ? edit.words : memory_.encoded(entry.point, shown));
+  if (std::ranges::count(edit.due, false) == 0) {
+    memory_.renew(entry.point, now);
+  }
+  if (entry.spec->group != 0 && edit.needs_device()) {
+    for (std::size_t other = 0; other < entries_.size(); ++other) {
+      if (other != edit.output && entries_[other].spec->group == entry.spec->group) {
+        erase(other, commands_queued_);
+      }
+    }
+  }
+}
+
+void OutputBook::doubt(const OutputEdit& edit, bool undo) {
+  const auto& spec = *entries_[edit.output].spec;
+  const auto unsettle = [&](Hold& hold) {
+    if (hold == Hold::held) {
+      hold = undo && spec.sharing == Sharing::none ? Hold::due : Hold::doubtful;
+    }
+  };
+  for (std::size_t index = 0; index < edit.due.size(); ++index) {
+    if (edit.due[index]) {
+      unsettle(entries_[edit.output].holds[index]);
+    }
+  }
+  for (auto& entry : entries_) {
+    if (spec.group != 0 && entry.spec->group == spec.group && edit.needs_device()) {
+      std::ranges::for_each(entry.holds, unsettle);
+    }
+  }
+}
+
+bool OutputBook::any_due() const {
+  for (const auto& entry : entries_) {
+    for (std::size_t index = 0; index < entry.holds.size(); ++index) {
+      if (sendable(entry, index)) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+Outputs OutputBook::take_due() {
+  auto outputs = preview({});
+  for (std::size_t output = 0; output < entries_.size(); ++output) {
+    auto& holds = entries_[output].holds;
+    for (std::size_t index = 0; index < holds.size(); ++index) {
+      if (sendable(entries_[output], index)) {
+        holds[index] = Hold::sending;
+        outputs.states[output].due[index] = true;
+      }
+    }
+  }
+  return outputs;
+}
+
+void OutputBook::settle(Delivery delivery) {
+  const auto next = delivery == Delivery::confirmed ? Hold::held
+                    : delivery == Delivery::refused ? Hold::doubtful
+                                                    : Hold::due;
+  for (auto& entry : entries_) {
+    std::ranges::replace(entry.holds, Hold::sending, next);
+  }
+}
+
+void OutputBook::observe(std::size_t output, const Value& value, Time now) {
+  auto& entry = entries_[output];
+  auto seen = memory_.decoded(entry.point, memory_.encoded(entry.point, value));
+  for (std::size_t index = 0; index < entry.holds.size(); ++index) {
+    if (entry.holds[index] == Hold::due || entry.holds[index] == Hold::sending) {
+      copy_element(seen, entry.wanted, index);  // nobody reads a value older than their write
+    } else if (entry.holds[index] != Hold::unset) {
+      copy_element(entry.wanted, seen, index);
+    }
+  }
+  memory_.store_value(entry.point, seen);
+  memory_.renew(entry.point, now);
+}
+
+void OutputBook::forget(std::size_t output) { erase(output, commands_finished_); }
+
+void OutputBook::erase(std::size_t output, std::uint64_t written_up_to) {
+  auto& entry = entries_[output];
+  const auto nothing = blank(entry);
+  for (std::size_t index = 0; index < entry.holds.size(); ++index) {
+    if (entry.after[index] <= written_up_to) {
+      entry.holds[index] = Hold::unset;
+      copy_element(entry.written, nothing, index);
+      copy_element(entry.wanted, nothing, index);
+    } else if (entry.holds[index] != Hold::unset) {
+      entry.holds[index] = Hold::due;
+    }
+  }
+  if (entry.spec->sharing != Sharing::observed) {
+    memory_.store_value(entry.point, entry.wanted);
+  }
+}
+
+void OutputBook::resend(std::size_t output) {
+  for (auto& hold : entries_[output].holds) {
+    if (hold != Hold::unset) {
+      hold = Hold::due;
+    }
+  }
+}
+
+void OutputBook::forget_all() {
+  for (std::size_t output = 0; output < entries_.size(); ++output) {
+    erase(output, commands_queued_);
+  }
+}
+
+void OutputBook::resend_all() {
+  for (std::size_t output = 0; output < entries_.size(); ++output) {
+    resend(output);
+  }
+}
+
+void OutputBook::refresh() {
+  for (std::size_t output = 0; output < entries_.size(); ++output) {
+    if (entries_[output].spec->sharing == Sharing::none) {
+      resend(output);
+    }
+  }
+}
+
+}  // namespace regbridge
