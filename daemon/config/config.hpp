@@ -1,0 +1,104 @@
+// A checked configuration.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "api/adapter.hpp"
+#include "registers/image.hpp"
+
+namespace regbridge {
+
+struct Endpoint {
+  /// A name or an address; IPv6 without brackets.
+  std::string host;
+  std::uint16_t port = 0;
+
+  [[nodiscard]] std::string text() const;
+  bool operator==(const Endpoint&) const = default;
+};
+
+enum class Parity { none, even, odd };
+
+/// Who switches an RS-485 transceiver between sending and receiving.
+enum class Direction { hardware, kernel, rts, gpio };
+
+struct SerialConfig {
+  std::string path;
+  unsigned baud = 9600;
+  unsigned data_bits = 8;
+  Parity parity = Parity::none;
+  unsigned stop_bits = 1;
+  bool rtscts = false;
+  bool low_latency = true;
+  Direction direction = Direction::hardware;
+  bool send_on_low = false;
+  std::string gpio;
+  std::optional<unsigned> gpio_line;
+
+  /// The time that one character takes on the wire.
+  [[nodiscard]] Duration character_time() const;
+  bool operator==(const SerialConfig&) const = default;
+};
+
+struct PortConfig {
+  std::string name;
+  /// For a TCP port, only the speed and format count: they are the device server's.
+  SerialConfig serial;
+  std::optional<Endpoint> tcp;
+  bool echo = false;
+  Duration pause{};
+  Duration frame_gap{};
+  std::size_t queue_limit = 0;
+
+  /// The path or the address.
+  [[nodiscard]] std::string location() const { return tcp ? tcp->text() : serial.path; }
+  bool operator==(const PortConfig&) const = default;
+};
+
+/// How the worker treats a device.
+struct Policy {
+  Duration timeout{};
+  int retries = 0;
+  bool retry_writes = false;
+  int offline_after = 0;
+  Duration max_backoff{};
+  Duration deadline{};
+  /// Zero for never.
+  Duration refresh{};
+};
+
+struct DeviceConfig {
+  std::string name;
+  const AdapterType* type = nullptr;
+  /// An index into Config::ports.
+  std::size_t port = 0;
+  std::vector<UnitId> units;
+  Policy policy;
+  ImageRules rules;
+  Setting options;
+
+  [[nodiscard]] Placement placement(std::size_t position, const PortConfig& on) const {
+    return {&options, units.at(position), position, on.tcp.has_value()};
+  }
+};
+
+struct ModbusConfig {
+  std::vector<Endpoint> listen;
+  std::size_t max_clients = 0;
+  Duration keep_alive{};
+  /// Zero for never.
+  Duration idle_timeout{};
+  UnitId gateway_unit = 0;
+};
+
+struct Config {
+  ModbusConfig modbus;
+  std::vector<Endpoint> http_listen;
+  std::string log_level;
+  std::vector<PortConfig> ports;
+  std::vector<DeviceConfig> devices;
+};
+
+}  // namespace regbridge

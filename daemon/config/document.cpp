@@ -1,0 +1,232 @@
+#include "config/document.hpp"
+
+#include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include "api/text.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+constexpr std::size_t max_depth = 32;
+/// In nodes, with every alias counted as what it stands for and long text as several.
+constexpr std::size_t max_weight = 200'000;
+
+struct Refusal : std::exception {
+  explicit Refusal(Problem found) : problem(std::move(found)) {}
+  Problem problem;
+};
+
+Place place_of(const YAML::Mark& mark) { return {mark.line + 1, mark.column + 1}; }
+
+class TreeBuilder final : public YAML::EventHandler {
+ public:
+  explicit TreeBuilder(Problems& problems) : problems_(problems) {}
+
+  Node root;
+
+  void OnDocumentStart(const YAML::Mark& mark) override { spend(1, mark); }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    open(Node::Kind::empty, mark, anchor);
+    close();
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                const std::string& value) override {
+    // "?" and "!" stand for no tag. Any other that is not YAML's own is a text that lost its start.
+    if (tag.size() > 1 && tag[0] == '!') {
+      problems_.push_back({place_of(mark), "YAML takes " + in_quotes(tag) + " for a tag",
+                           "put text that starts with '!' in quotes"});
+    }
+    open(Node::Kind::scalar, mark, anchor);
+    spend(value.size() / 64, mark);
+    open_.back().node.text = value;
+    close();
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end()) {
+      throw Refusal({place_of(mark), "an alias stands inside its own anchor", "remove it"});
+    }
+    spend(found->second.weight, mark);
+    attach(found->second.node);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(Node::Kind::list, mark, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(Node::Kind::map, mark, anchor);
+  }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Open {
+    Node node;
+    YAML::anchor_t anchor;
+    std::size_t weight_before;
+    std::optional<Node> key;
+    std::map<std::string, Place> keys;
+    std::vector<Node> merged;
+  };
+  struct Anchored {
+    Node node;
+    std::size_t weight;
+  };
+
+  void spend(std::size_t weight, const YAML::Mark& mark) {
+    weight_ += weight;
+    if (weight_ > max_weight) {
+      throw Refusal({place_of(mark),
+                     fmt::format("with its aliases the file has more than {} items", max_weight),
+                     "make it smaller"});
+    }
+  }
+
+  void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+    if (open_.size() >= max_depth) {
+      throw Refusal({place_of(mark), fmt::format("the file is nested more than {} deep", max_depth),
+                     "check the brackets"});
+    }
+    open_.push_back({.node = {kind, place_of(mark)}, .anchor = anchor, .weight_before = weight_});
+    spend(1, mark);
+  }
+
+  void close() {
+    auto done = std::move(open_.back());
+    open_.pop_back();
+    for (auto& member : done.merged) {  // a map's own keys win, then the earlier source's
+      if (done.keys.emplace(member.key, member.key_place).second) {
+        done.node.items.push_back(std::move(member));
+      }
+    }
+    if (done.anchor != YAML::NullAnchor) {
+      anchors_[done.anchor] = {done.node, weight_ - done.weight_before};
+    }
+    attach(std::move(done.node));
+  }
+
+  void attach(Node node) {
+    if (open_.empty()) {
+      attach_root(std::move(node));
+      return;
+    }
+    auto& parent = open_.back();
+    if (parent.node.kind == Node::Kind::list) {
+      parent.node.items.push_back(std::move(node));
+    } else if (!parent.key) {
+      parent.key = std::move(node);
+    } else {
+      attach_member(parent, *std::exchange(parent.key, std::nullopt), std::move(node));
+    }
+  }
+
+  void attach_root(Node node) {
+    if (root.kind == Node::Kind::empty) {
+      root = std::move(node);
+    } else if (node.kind != Node::Kind::empty) {
+      throw Refusal({node.place, "a second YAML document begins here",
+                     "remove the '---' or the stray text before it"});
+    }
+  }
+
+  void attach_member(Open& map, const Node& key, Node value) {
+    if (key.kind != Node::Kind::scalar) {
+      problems_.push_back({key.place, "a key is missing, or is not a plain name",
+                           "write 'name: value', and text with braces in quotes"});
+    } else if (key.text == "<<") {
+      for (auto& source : value.kind == Node::Kind::list ? value.items : std::vector{value}) {
+        if (source.kind == Node::Kind::map) {
+          std::ranges::move(source.items, std::back_inserter(map.merged));
+        } else {
+          problems_.push_back({key.place, "'<<' can only merge keys", "write '<<: *anchor'"});
+        }
+      }
+    } else if (const auto [first, fresh] = map.keys.emplace(key.text, key.place); !fresh) {
+      problems_.push_back({key.place,
+                           fmt::format("duplicate key {}, first given on line {}",
+                                       in_quotes(key.text), first->second.line),
+                           "remove or rename one"});
+    } else {
+      value.key = key.text;
+      value.key_place = key.place;
+      map.node.items.push_back(std::move(value));
+    }
+  }
+
+  Problems& problems_;
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, Anchored> anchors_;
+  std::size_t weight_ = 0;
+};
+
+/// yaml-cpp's messages name its own state; the line usually shows what the user did.
+Problem explain(const YAML::Exception& error, std::string_view text) {
+  const auto lines = split(text, '\n');
+  const auto place = place_of(error.mark);
+  const auto line =
+      lines[std::min(static_cast<std::size_t>(std::max(error.mark.line, 0)), lines.size() - 1)];
+  const auto has = [line](std::string_view part) { return line.find(part) != std::string::npos; };
+  return {place, "this is not valid YAML (" + escaped(error.msg) + ")",
+          has("[:") || has("]:") ? "put an IPv6 address in quotes"
+          : has("\"") && has("\\")
+              ? "put text with a backslash in single quotes"
+              : "check the indentation, brackets and quotes here and on the lines above"};
+}
+
+/// Indentation by tabs or no-break spaces, which editors do not show.
+std::optional<Problem> find_false_indentation(std::string_view text) {
+  int number = 0;
+  for (const auto line : split(text, '\n')) {
+    ++number;
+    const auto column = std::min(line.find_first_not_of(' '), line.size());
+    const auto rest = line.substr(column);
+    const bool tab = rest.starts_with('\t');
+    if ((tab || rest.starts_with("\xC2\xA0")) && !trim(rest).empty() &&
+        !trim(rest).starts_with('#')) {
+      return Problem{
+          {number, static_cast<int>(column) + 1},
+          tab ? "the line is indented with a tab" : "the line is indented with a no-break space",
+          "use ordinary spaces"};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+const Node* Node::find(std::string_view wanted) const {
+  const auto found = std::ranges::find(items, wanted, &Node::key);
+  return kind == Kind::map && found != items.end() ? &*found : nullptr;
+}
+
+std::optional<Node> parse_document(const std::string& text, Problems& problems) {
+  if (const auto problem = find_false_indentation(text)) {
+    problems.push_back(*problem);
+    return std::nullopt;
+  }
+  std::istringstream stream(text);
+  TreeBuilder builder(problems);
+  try {
+    YAML::Parser parser(stream);
+    while (parser.HandleNextDocument(builder)) {
+    }
+    return std::move(builder.root);
+  } catch (const Refusal& refusal) {
+    problems.push_back(refusal.problem);
+  } catch (const YAML::Exception& error) {
+    problems.push_back(explain(error, text));
+  }
+  return std::nullopt;
+}
+
+}  // namespace regbridge

@@ -1,0 +1,26 @@
+// YAML as a plain tree in which every node knows its place. Aliases and `<<` are resolved.
+#pragma once
+
+#include "config/source_text.hpp"
+
+namespace regbridge {
+
+struct Node {
+  enum class Kind { empty, scalar, list, map };
+
+  Kind kind = Kind::empty;
+  Place place;
+  std::string text;
+  /// A list's or a map's values.
+  std::vector<Node> items;
+  /// Where it is a map's value.
+  std::string key;
+  Place key_place;
+
+  [[nodiscard]] const Node* find(std::string_view wanted) const;
+};
+
+/// Nothing after a syntax error. A duplicate key is a problem, but still gives a tree.
+std::optional<Node> parse_document(const std::string& text, Problems& problems);
+
+}  // namespace regbridge

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "config/config.hpp"
+
+namespace regbridge {
+
+/// HOST:PORT or [IPV6]:PORT. Without a port, `default_port` if there is one.
+std::optional<Endpoint> parse_endpoint(std::string_view text,
+                                       std::optional<std::uint16_t> default_port);
+
+bool is_ip_address(const std::string& host);
+
+}  // namespace regbridge

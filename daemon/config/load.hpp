@@ -1,0 +1,18 @@
+// From a file's text to a checked configuration, or to all that is wrong with it.
+#pragma once
+
+#include "config/config.hpp"
+#include "config/source_text.hpp"
+
+namespace regbridge {
+
+using AdapterTypes = std::vector<const AdapterType*>;
+
+/// Opens no port. Nothing comes back if there is any problem.
+std::optional<Config> parse_config(std::string_view bytes, const AdapterTypes& types,
+                                   Problems& problems);
+
+/// A line for each problem, in the file's order: "FILE:LINE:COLUMN: cause: remedy".
+std::string report(const std::string& file, Problems problems);
+
+}  // namespace regbridge

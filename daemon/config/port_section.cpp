@@ -1,0 +1,148 @@
+#include "config/port_section.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <set>
+
+#include "api/text.hpp"
+#include "config/endpoint.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+void read_tcp(const Setting& entry, PortConfig& port, Problems& problems) {
+  const auto& tcp = entry["tcp"];
+  port.tcp = parse_endpoint(trim(tcp.text), std::nullopt);
+  if (tcp.present && (!port.tcp || port.tcp->port == 0)) {
+    problems.push_back({tcp.place, in_quotes(tcp.text) + " is no address to connect to",
+                        "write HOST:PORT, such as 192.0.2.7:4001"});
+  }
+  for (const auto* name : {"rtscts", "rs485"}) {
+    if (entry[name].flag() || (!entry[name].text.empty() && entry[name].text != "false")) {
+      problems.push_back({entry[name].place, fmt::format("'{}' has no effect on a tcp port", name),
+                          "remove it, and set it on the device server"});
+    }
+  }
+}
+
+void read_direction(const Setting& entry, SerialConfig& serial, Problems& problems) {
+  const auto& rs485 = entry["rs485"];
+  serial.direction = rs485.text == "true"   ? Direction::kernel
+                     : rs485.text == "rts"  ? Direction::rts
+                     : rs485.text == "gpio" ? Direction::gpio
+                                            : Direction::hardware;
+  serial.send_on_low = entry["rs485_send"].text == "low";
+  serial.gpio = entry["gpio"].text;
+  if (entry["gpio_line"].present) {
+    serial.gpio_line = entry["gpio_line"].integer<unsigned>();
+  }
+  if (rs485.present && (serial.direction == Direction::gpio) != entry["gpio"].given) {
+    problems.push_back(
+        {entry.place, "'rs485: gpio' and 'gpio' go together", "give both or neither"});
+  } else if (serial.gpio.starts_with("/dev/gpiochip") && !entry["gpio_line"].given) {
+    problems.push_back({entry["gpio"].place, "a GPIO chip has many lines", "add 'gpio_line'"});
+  }
+  if (serial.rtscts && serial.direction != Direction::hardware) {
+    problems.push_back({rs485.place, "RS-485 has no RTS/CTS flow control", "remove 'rtscts'"});
+  }
+}
+
+PortConfig read_port(const Setting& entry, Problems& problems) {
+  PortConfig port{.name = entry.name,
+                  .serial = {.path = entry["serial"].text,
+                             .rtscts = entry["rtscts"].flag(),
+                             .low_latency = entry["low_latency"].flag()},
+                  .echo = entry["echo"].flag(),
+                  .pause = entry["pause"].duration(),
+                  .queue_limit = entry["queue_limit"].integer<std::size_t>()};
+  const auto subject = "port " + in_quotes(entry.name);
+  if (entry["serial"].given && entry["tcp"].given) {
+    problems.push_back({entry.place, subject + " has both 'serial' and 'tcp'", "keep one"});
+  } else if (entry["tcp"].given) {
+    read_tcp(entry, port, problems);
+  } else if (!port.serial.path.empty()) {
+    read_direction(entry, port.serial, problems);
+  } else if (entry.present && entry["serial"].given == entry["serial"].present) {
+    problems.push_back({entry.place, subject + " leads nowhere",
+                        "add 'serial: /dev/ttyUSB0' or 'tcp: HOST:PORT'"});
+  }
+  return port;
+}
+
+/// Symbolic links are followed, where they exist.
+bool same_serial_device(const PortConfig& left, const PortConfig& right) {
+  std::error_code ignored;
+  return !left.serial.path.empty() &&
+         (left.serial.path == right.serial.path ||
+          std::filesystem::weakly_canonical(left.serial.path, ignored) ==
+              std::filesystem::weakly_canonical(right.serial.path, ignored)) &&
+         !ignored;
+}
+
+/// The user's value, else the one that the adapters on the port agree on, else the general default.
+std::string line_setting(const Setting& entry, const std::string& name, std::size_t port,
+                         const Config& config, Problems& problems) {
+  const auto& setting = entry[name];
+  const auto own = setting.text.empty() ? std::to_string(setting.integer()) : setting.text;
+  std::set<std::string> wanted;
+  for (const auto& device : config.devices) {
+    if (device.port == port && !setting.given) {
+      const auto& defaults = device.type->defaults;
+      const auto found =
+          std::ranges::find(defaults, name, &std::pair<std::string, std::string>::first);
+      wanted.insert(found != defaults.end() ? found->second : own);
+    }
+  }
+  if (wanted.size() > 1) {
+    problems.push_back({entry.place,
+                        fmt::format("the devices on port {} differ in their default {} ({})",
+                                    in_quotes(entry.name), name, fmt::join(wanted, ", ")),
+                        "set '" + name + "' to what they use"});
+  }
+  return wanted.empty() ? own : *wanted.begin();
+}
+
+}  // namespace
+
+std::vector<PortConfig> read_ports(const Setting& ports, Problems& problems) {
+  std::vector<PortConfig> result;
+  for (const auto& entry : ports.items) {
+    auto port = read_port(entry, problems);
+    const auto twin = std::ranges::find_if(
+        result, [&](const auto& each) { return same_serial_device(each, port); });
+    if (twin != result.end()) {
+      problems.push_back(
+          {entry["serial"].place,
+           in_quotes(port.serial.path) + " is port " + in_quotes(twin->name) + " already",
+           "put the devices on that one port"});
+    }
+    result.push_back(std::move(port));
+  }
+  return result;
+}
+
+void complete_line_settings(const Setting& ports, Config& config, Problems& problems) {
+  for (std::size_t index = 0; index < config.ports.size(); ++index) {
+    const auto& entry = ports.items[index];
+    if (!entry["baud"].present || !entry["format"].present) {
+      continue;
+    }
+    auto& port = config.ports[index];
+    const auto format = line_setting(entry, "format", index, config, problems);
+    port.serial.baud = static_cast<unsigned>(
+        parse_integer(line_setting(entry, "baud", index, config, problems)).value());
+    port.serial.data_bits = format[0] == '7' ? 7 : 8;
+    port.serial.parity = format[1] == 'E'   ? Parity::even
+                         : format[1] == 'O' ? Parity::odd
+                                            : Parity::none;
+    port.serial.stop_bits = format[2] == '2' ? 2 : 1;
+    // USB adapters and networks deliver a frame in pieces.
+    port.frame_gap = entry["frame_gap"].present
+                         ? entry["frame_gap"].duration()
+                         : 4 * port.serial.character_time() + (port.tcp ? 200ms : 40ms);
+  }
+}
+
+}  // namespace regbridge

@@ -1,0 +1,66 @@
+#include "config/scalars.hpp"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "api/text.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+
+std::optional<bool> parse_flag(std::string_view text) {
+  const auto word = lower_case(text);
+  if (word == "true" || word == "yes" || word == "on") {
+    return true;
+  }
+  if (word == "false" || word == "no" || word == "off") {
+    return false;
+  }
+  return std::nullopt;
+}
+
+std::optional<std::int64_t> parse_whole_number(std::string_view text) {
+  if (text.size() > 2 && lower_case(text.substr(0, 2)) == "0x" && text[2] != '-') {
+    return parse_integer(text.substr(2), 16);
+  }
+  return parse_integer(text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text);
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  if (const auto whole = parse_whole_number(text)) {
+    return static_cast<double>(*whole);
+  }
+  double value = 0;
+  const auto* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  if (error != std::errc{} || stop != end || !std::isfinite(value)) {
+    return std::nullopt;
+  }
+  return value;
+}
+
+std::optional<double> parse_seconds(std::string_view text) {
+  constexpr std::array<std::pair<std::string_view, double>, 7> units{
+      {{"us", 1e-6}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}}};
+  const auto digits = std::min(text.find_first_not_of("0123456789."), text.size());
+  const auto number = parse_number(text.substr(0, digits));
+  const auto unit = lower_case(trim(text.substr(digits)));
+  for (const auto& [name, seconds] : units) {
+    if (number && (name == unit || (unit.empty() && *number == 0))) {
+      return *number * seconds;
+    }
+  }
+  return std::nullopt;
+}
+
+std::string milliseconds_text(std::int64_t milliseconds) {
+  constexpr std::int64_t hour = 3'600'000;
+  if (milliseconds != 0 && milliseconds % hour == 0) {
+    return std::to_string(milliseconds / hour) + "h";
+  }
+  return milliseconds % 1000 == 0 ? std::to_string(milliseconds / 1000) + "s"
+                                  : std::to_string(milliseconds) + "ms";
+}
+
+}  // namespace regbridge

@@ -1,0 +1,21 @@
+// Single values as people type them.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "api/time.hpp"
+
+namespace regbridge {
+
+/// true, yes and on; false, no and off; in any case.
+std::optional<bool> parse_flag(std::string_view text);
+/// Decimal, also with leading zeros, or hexadecimal after 0x.
+std::optional<std::int64_t> parse_whole_number(std::string_view text);
+std::optional<double> parse_number(std::string_view text);
+/// In seconds, from "1.5s" or "500 ms": us, ms, s, min or h. A bare 0 passes too.
+std::optional<double> parse_seconds(std::string_view text);
+/// The shortest of "90s" and "1500ms" that is exact.
+std::string milliseconds_text(std::int64_t milliseconds);
+
+}  // namespace regbridge

@@ -1,0 +1,136 @@
+#include "config/schema.hpp"
+
+#include "api/encoding.hpp"
+#include "registers/status.hpp"
+
+namespace regbridge {
+namespace {
+
+using namespace option;
+
+Option modbus_schema() {
+  return record(
+      "modbus",
+      {list("listen", text("address", "", ""),
+            "Where masters connect: ADDRESS:PORT or a list of them, IPv6 in brackets and quotes.",
+            "0.0.0.0:502"),
+       integer("max_clients", "1024", 1, 100'000,
+               "At this many connections, the one idle longest makes room for a new one."),
+       duration("keep_alive", "60s", 2s, 2h,
+                "A master that has vanished, or takes no data, is dropped after this long."),
+       duration("idle_timeout", "0s", 0s, 24h,
+                "A master that sends no request for this long is dropped; 0s is never."),
+       integer("gateway_unit", "255", 1, 255, "The unit id of the gateway itself.")},
+      "The Modbus-TCP server.");
+}
+
+}  // namespace
+
+Option port_schema() {
+  return record(
+      "port",
+      {text("serial", "", "The serial device, best by its name in /dev/serial/by-id."),
+       text("tcp", "",
+            "In place of `serial`: HOST:PORT of a device server or a Modbus-TCP device."),
+       integer(
+           "baud", "9600", 50, 12'000'000,
+           "Any rate that the driver can do. With `tcp`, the device server's, for timing only."),
+       choice("format", "8N1",
+              {"8N1", "8E1", "8O1", "8N2", "8E2", "8O2", "7N1", "7E1", "7O1", "7N2", "7E2", "7O2"},
+              "Data bits, parity and stop bits."),
+       flag("rtscts", "false", "RTS/CTS flow control."),
+       choice("rs485", "false", {"false", "true", "rts", "gpio"},
+              "Who switches an RS-485 transceiver: itself (false), the kernel (true), or the "
+              "gateway by RTS or a GPIO."),
+       choice("rs485_send", "high", {"high", "low"},
+              "The level of that signal while sending; for RTS, high is asserted."),
+       text("gpio", "",
+            "For `rs485: gpio`: a GPIO chip such as /dev/gpiochip0, or a sysfs value file."),
+       integer("gpio_line", "", 0, 0xFFFF, "The line on that chip."),
+       flag("echo", "false", "The port receives what it sends, as two-wire adapters may."),
+       duration("pause", "0s", 0s, 10s,
+                "The least silence before a request. A serial bus always gets 3.5 characters."),
+       duration("frame_gap", "", 1ms, 10s,
+                "A pause that ends a frame. By default 4 characters and 40ms; 200ms with `tcp`."),
+       flag("low_latency", "true", "Has a USB adapter pass bytes on after 1 ms, not 16."),
+       integer("queue_limit", "1024", 1, 100'000,
+               "Requests that may wait for the port; more get exception 06.")},
+      "");
+}
+
+Option device_schema() {
+  return record(
+      "device",
+      {required(text("adapter", "", "The device's protocol.")),
+       required(text("port", "", "The name of its port.")),
+       integer("unit", "", 1, 255, "The unit id by which masters address it."),
+       duration("timeout", "500ms", 1ms, 60s,
+                "For the first byte of an answer, from when the request has left the wire."),
+       integer("retries", "1", 0, 10, "Further tries of a read that got no good answer."),
+       flag("retry_writes", "false", "Writes are retried too. Commands never are."),
+       integer("offline_after", "2", 1, 100,
+               "Unanswered tries in a row that put it offline. A garbled answer counts half."),
+       duration("max_backoff", "5s", 100ms, 1h,
+                "The longest time between tries while it is offline."),
+       duration("deadline", "5s", 10ms, 10min, "A request that has waited this long is not sent."),
+       choice("on_stale", "exception", {"exception", "hold"},
+              "What a reading gives when it is too old or the device is offline: 0B, or its last "
+              "value."),
+       duration("stale_after", "", 10ms, 24h,
+                "The age limit of polled readings. By default three intervals and 2s."),
+       flag("restore", "true",
+            "Outputs are sent again when the device restarts or returns; if false, forgotten."),
+       duration("refresh", "0s", 0s, 24h, "Outputs are sent again this often; 0s is never."),
+       choice("write_mode", "confirmed", {"confirmed", "queued"},
+              "A write is answered when the device has it, or at once."),
+       choice(
+           "trigger", "change", {"change", "every-write"},
+           "A command runs when its trigger changes to a non-zero value, or at each write of one."),
+       integer("event_queue", "1024", 1, 0xFFFF, "Events that are kept until acknowledged."),
+       choice("word_order", "ABCD", word_order_names(),
+              "The bytes of a 32-bit value in its registers; A is the most significant."),
+       flag("swap_text", "false", "Text has its first character in a register's low byte."),
+       integer("status_address", std::to_string(default_status_address), 0, 0x10000 - status_stride,
+               "Where the status block starts.")},
+      "");
+}
+
+Option device_schema(const AdapterType& type) {
+  auto schema = device_schema();
+  auto& members = schema.members;
+  for (const auto& [name, fallback] : type.defaults) {
+    if (const auto member = std::ranges::find(members, name, &Option::name);
+        member != members.end()) {
+      member->fallback = fallback;
+    }
+  }
+  if (type.takes_units) {
+    members.push_back({.name = "units",
+                       .type = OptionType::range,
+                       .min = 1,
+                       .max = 255,
+                       .description = "In place of `unit`: several devices alike."});
+  }
+  members.insert(members.end(), type.options.begin(), type.options.end());
+  return schema;
+}
+
+Option file_schema() {
+  return record(
+      "",
+      {integer("version", "1", 1, 1, "The version of this format."), modbus_schema(),
+       record("http",
+              {list("listen", text("address", "", ""),
+                    "As for `modbus`. An empty list turns HTTP off.", "127.0.0.1:9502")},
+              "The server for /metrics and /healthz."),
+       record(
+           "log",
+           {choice("level", "info", {"error", "warn", "info", "debug", "trace"},
+                   "debug adds every failed exchange and connection, trace every byte on a port.")},
+           "The log, which goes to standard error."),
+       table("ports", port_schema(), "The ports, by a name that you choose."),
+       table("devices", record("device", {}, ""), "The devices, by a name that you choose.")},
+      "");
+}
+
+}  // namespace regbridge

@@ -1,0 +1,223 @@
+#include "config/setting_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "api/text.hpp"
+#include "config/scalars.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+bool within(const Option& option, double value) {
+  return value >= static_cast<double>(option.min) && value <= static_cast<double>(option.max);
+}
+
+bool read_choice(const Option& option, std::string_view text, Setting& setting) {
+  for (const auto& [alias, choice] : option.aliases) {
+    text = alias == lower_case(text) ? choice : text;
+  }
+  const auto flag = parse_flag(text);
+  for (const auto& choice : option.choices) {
+    if (lower_case(choice) == lower_case(text) || (flag && parse_flag(choice) == flag)) {
+      setting.text = choice;
+      return true;
+    }
+  }
+  return false;
+}
+
+bool read_range(const Option& option, std::string_view text, Setting& setting) {
+  for (const auto piece : split(text, ',')) {
+    const auto ends = split(piece, '-');
+    const auto first = parse_whole_number(trim(ends.front()));
+    const auto last = parse_whole_number(trim(ends.back()));
+    if (ends.size() > 2 || !first || !last || *first > *last || *first < option.min ||
+        *last > option.max) {
+      return false;
+    }
+    for (auto number = *first; number <= *last; ++number) {
+      const auto value = static_cast<double>(number);
+      if (std::ranges::count(setting.items, value, &Setting::number) > 0) {
+        return false;
+      }
+      setting.items.push_back(
+          {.place = setting.place, .given = true, .present = true, .number = value});
+    }
+  }
+  return true;
+}
+
+bool read_scalar(const Option& option, const std::string& written, Setting& setting) {
+  const auto text = trim(written);
+  const auto take = [&setting](auto value) {
+    setting.number = static_cast<double>(value.value_or(0));
+    return value.has_value();
+  };
+  switch (option.type) {
+    case OptionType::flag:
+      return take(parse_flag(text));
+    case OptionType::integer:
+      return take(parse_whole_number(text)) && within(option, setting.number);
+    case OptionType::number:
+      return take(parse_number(text));
+    case OptionType::duration:
+      return take(parse_seconds(text)) && within(option, std::round(setting.number * 1e6) / 1e3);
+    case OptionType::choice:
+      return read_choice(option, text, setting);
+    case OptionType::range:
+      return read_range(option, text, setting);
+    case OptionType::text:
+      setting.text = written;
+      return true;
+    default:
+      return false;
+  }
+}
+
+class Reader {
+ public:
+  explicit Reader(Problems& problems) : problems_(problems) {}
+
+  Setting read(const Option& option, const Node* node, Place parent, const std::string& subject) {
+    Setting setting{.name = option.name, .place = parent, .given = node != nullptr};
+    const Node fallback{Node::Kind::scalar, parent, option.fallback};
+    if (node == nullptr && !option.fallback.empty()) {
+      node = &fallback;
+    }
+    if (node != nullptr) {
+      const bool by_key = node->kind != Node::Kind::scalar && node->key_place.line != 0;
+      setting.place = by_key ? node->key_place : node->place;
+      setting.present = fill(option, *node, subject, setting);
+    }
+    if (!setting.present) {
+      setting.items.clear();
+    }
+    if (!setting.present && option.type == OptionType::record) {
+      for (const auto& member : option.members) {
+        setting.items.push_back(read(member, nullptr, setting.place, subject));
+      }
+    }
+    return setting;
+  }
+
+ private:
+  bool fill(const Option& option, const Node& node, const std::string& subject, Setting& setting) {
+    using Kind = Node::Kind;
+    if (node.kind == Kind::map && option.type == OptionType::record) {
+      fill_record(option, node, subject, setting);
+      return true;
+    }
+    if (node.kind == Kind::map && option.type == OptionType::table) {
+      for (const auto& entry : node.items) {
+        const auto& member = option.members.at(0);
+        setting.items.push_back(
+            read(member, &entry, entry.key_place, member.name + " " + in_quotes(entry.key)));
+        setting.items.back().name = entry.key;
+      }
+      return true;
+    }
+    if (node.kind != Kind::empty && option.type == OptionType::list) {
+      for (const auto& item : node.kind == Kind::list ? node.items : std::vector{node}) {
+        setting.items.push_back(read(option.members.at(0), &item, item.place,
+                                     node.kind == Kind::list ? "an entry of " + subject : subject));
+      }
+      return true;
+    }
+    if (node.kind == Kind::list && option.type == OptionType::range && !node.items.empty()) {
+      return std::ranges::all_of(
+          node.items, [&](const Node& item) { return fill(option, item, subject, setting); });
+    }
+    if (node.kind == Kind::scalar && read_scalar(option, node.text, setting)) {
+      return true;
+    }
+    complain(option, node, subject, setting.place);
+    return false;
+  }
+
+  void complain(const Option& option, const Node& node, const std::string& subject, Place place) {
+    auto remedy = "write " + describe_values(option);
+    std::string found = " cannot be " + in_quotes(node.text);
+    if (node.kind == Node::Kind::empty) {
+      found = " has no value";
+    } else if (node.kind != Node::Kind::scalar) {
+      found = node.kind == Node::Kind::list ? " cannot be a list" : " cannot have keys";
+      remedy += option.type == OptionType::text ? ", in quotes if it has brackets or braces" : "";
+    } else if (option.type == OptionType::duration && parse_number(node.text)) {
+      found += ", which has no unit";
+      remedy = fmt::format("write {0}ms or {0}s", node.text);
+    } else if (option.type == OptionType::choice) {
+      remedy = suggest(node.text, option.choices);
+    }
+    problems_.push_back({place, subject + found, remedy});
+  }
+
+  void fill_record(const Option& option, const Node& node, const std::string& subject,
+                   Setting& setting) {
+    std::vector<std::string> names;
+    for (const auto& member : option.members) {
+      names.push_back(member.name);
+    }
+    // A key that was misspelt is not reported as missing too.
+    std::set<std::string> attempted;
+    for (const auto& entry : node.items) {
+      if (std::ranges::count(names, entry.key) == 0) {
+        const bool cramped = entry.key.find(':') != std::string::npos;
+        attempted.insert(nearest(entry.key, names).value_or(""));
+        problems_.push_back({entry.key_place,
+                             "unknown key " + in_quotes(entry.key) + " in " + subject,
+                             cramped ? "put a space after the colon" : suggest(entry.key, names)});
+      }
+    }
+    for (const auto& member : option.members) {
+      const auto* value = node.find(member.name);
+      if (value == nullptr && member.required && !attempted.contains(member.name)) {
+        problems_.push_back({setting.place, subject + " has no '" + member.name + "'",
+                             "add it, with " + describe_values(member)});
+      }
+      const auto within_subject = option.name.empty() ? "" : " of " + subject;
+      setting.items.push_back(
+          read(member, value, setting.place, "'" + member.name + "'" + within_subject));
+    }
+  }
+
+  Problems& problems_;
+};
+
+}  // namespace
+
+Setting read_setting(const Option& option, const Node* node, Place parent,
+                     const std::string& subject, Problems& problems) {
+  return Reader(problems).read(option, node, parent, subject);
+}
+
+std::string describe_values(const Option& option) {
+  switch (option.type) {
+    case OptionType::flag:
+      return "true or false";
+    case OptionType::integer:
+      return fmt::format("a whole number from {} to {}", option.min, option.max);
+    case OptionType::number:
+      return "a number";
+    case OptionType::duration:
+      return fmt::format("a duration from {} to {}", milliseconds_text(option.min),
+                         milliseconds_text(option.max));
+    case OptionType::text:
+      return "text";
+    case OptionType::choice:
+      return one_of(option.choices);
+    case OptionType::range:
+      return fmt::format("numbers from {} to {}, each once, such as 10-20 or [1, 5-7]", option.min,
+                         option.max);
+    case OptionType::list:
+      return "a list";
+    default:
+      return "'key: value' pairs";
+  }
+}
+
+}  // namespace regbridge

@@ -1,0 +1,101 @@
+#include "config/source_text.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <array>
+
+#include "api/text.hpp"
+#include "os/descriptor.hpp"
+
+namespace regbridge {
+namespace {
+
+std::string from_utf16(std::string_view bytes, bool big_endian) {
+  const auto unit = [&](std::size_t at) {
+    const auto byte = [&](std::size_t index) -> char32_t {
+      return index < bytes.size() ? static_cast<unsigned char>(bytes[index]) : 0;
+    };
+    return big_endian ? byte(at) << 8U | byte(at + 1) : byte(at + 1) << 8U | byte(at);
+  };
+  std::string text;
+  for (std::size_t at = 0; at < bytes.size(); at += 2) {
+    auto character = unit(at);
+    if (character >> 10U == 0x36 && unit(at + 2) >> 10U == 0x37) {  // a surrogate pair
+      character = 0x10000 + ((character & 0x3FFU) << 10U | (unit(at + 2) & 0x3FFU));
+      at += 2;
+    }
+    append_utf8(text, character);
+  }
+  return text;
+}
+
+std::string as_utf8(std::string_view bytes) {
+  // Without a mark, UTF-16 shows by the zero half of its first character.
+  if (bytes.size() >= 2 && bytes.size() % 2 == 0) {
+    if (bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0)) {
+      return from_utf16(bytes, true);
+    }
+    if (bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0)) {
+      return from_utf16(bytes, false);
+    }
+  }
+  return std::string(bytes);
+}
+
+}  // namespace
+
+std::optional<std::string> read_file(const std::string& path, Problems& problems) {
+  const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  std::string bytes;
+  std::array<char, 4096> chunk{};
+  ssize_t size = -1;
+  while (file && bytes.size() <= max_file_size &&
+         (size = ::read(file.get(), chunk.data(), chunk.size())) > 0) {
+    bytes.append(chunk.data(), static_cast<std::size_t>(size));
+  }
+  if (size < 0) {
+    const int code = errno;
+    problems.push_back({{},
+                        "cannot read the file (" + errno_text(code) + ")",
+                        code == EACCES ? "give this user the right to read it" : "check the path"});
+    return std::nullopt;
+  }
+  if (bytes.size() > max_file_size) {
+    problems.push_back({{}, "the file is larger than 1 MiB", "check that it is the right one"});
+    return std::nullopt;
+  }
+  return bytes;
+}
+
+std::optional<std::string> decode_text(std::string_view bytes, Problems& problems) {
+  const auto utf8 = as_utf8(bytes);
+  std::string_view rest = utf8;
+  std::string text;
+  Place place{1, 1};
+  while (!rest.empty()) {
+    auto character = take_utf8(rest);
+    if (!character) {
+      problems.push_back({place, "the byte " + escaped(rest.substr(0, 1)) + " is not UTF-8",
+                          "save the file with the encoding UTF-8"});
+      return std::nullopt;
+    }
+    // A mark may also stand inside a file that was put together from two; 0x1A ends a DOS file.
+    if (character == 0xFEFF || (character == '\r' && rest.starts_with('\n')) ||
+        (character == 0x1A && rest.empty())) {
+      continue;
+    }
+    character = character == '\r' ? '\n' : *character;
+    if (*character < 0x20 && character != '\n' && character != '\t') {
+      problems.push_back({place,
+                          fmt::format("the control character {:#04x} has no place in YAML",
+                                      static_cast<unsigned>(*character)),
+                          "remove it, or check that this is the right file"});
+      return std::nullopt;
+    }
+    append_utf8(text, *character);
+    place = character == '\n' ? Place{place.line + 1, 1} : Place{place.line, place.column + 1};
+  }
+  return text;
+}
+
+}  // namespace regbridge

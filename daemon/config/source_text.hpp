@@ -1,0 +1,21 @@
+// A configuration file's bytes as UTF-8 text, however an editor saved it.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "api/option.hpp"
+
+namespace regbridge {
+
+using Problems = std::vector<Problem>;
+
+inline constexpr std::size_t max_file_size = std::size_t{1024} * 1024;
+
+std::optional<std::string> read_file(const std::string& path, Problems& problems);
+
+/// Takes UTF-8 and UTF-16, with or without a byte-order mark, and any line ends.
+std::optional<std::string> decode_text(std::string_view bytes, Problems& problems);
+
+}  // namespace regbridge

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "api/time.hpp"
+
+namespace regbridge {
+
+/// Sends small frames at once, and has the kernel end the connection when the peer has shown no
+/// sign of life for about `patience`, whether the connection is idle or has data in flight.
+void tune_tcp(int socket, Duration patience);
+
+}  // namespace regbridge
