@@ -1,0 +1,65 @@
+// What a port's worker counts.
+#pragma once
+
+#include <mutex>
+#include <string_view>
+
+#include "metrics/tally.hpp"
+
+namespace regbridge {
+
+enum class Cause : std::size_t { timeout, garbled, refused, noise, link };
+inline constexpr std::array<std::string_view, 5> cause_names{"timeout", "garbled", "refused",
+                                                             "noise", "link"};
+
+struct ErrorCounts {
+  std::array<Counter, cause_names.size()> by_cause;
+
+  void add(Cause cause) { by_cause[static_cast<std::size_t>(cause)].add(); }
+};
+
+/// The share of the last whole seconds that the port spent on exchanges.
+class Utilisation {
+ public:
+  void add(Time from, Time to);
+  [[nodiscard]] double ratio(Time now) const;
+
+ private:
+  static constexpr std::int64_t window_seconds = 5;
+  struct Second {
+    std::int64_t number = -1;
+    Duration busy{};
+  };
+
+  mutable std::mutex mutex_;
+  std::array<Second, window_seconds + 1> seconds_;
+};
+
+struct PortStats {
+  std::atomic<bool> open = false;
+  Counter opens;
+  Counter exchanges;
+  ErrorCounts errors;
+  Counter bytes_sent;
+  Counter bytes_received;
+  Counter noise_bytes;
+  Stopwatch busy;
+  Utilisation utilisation;
+};
+
+/// Shared by a device's units.
+struct DeviceStats {
+  Counter exchanges;
+  ErrorCounts errors;
+  Histogram durations;
+  Stopwatch busy;
+  Utilisation utilisation;
+  Counter restarts;
+  Counter events;
+  Counter events_lost;
+  Counter shared_reads;
+  /// Kept by the server's thread.
+  Counter cached_reads;
+};
+
+}  // namespace regbridge

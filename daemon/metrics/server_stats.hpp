@@ -1,0 +1,56 @@
+// What the Modbus server counts. Every label has a fixed set of values, whatever clients send.
+#pragma once
+
+#include <algorithm>
+#include <string_view>
+
+#include "api/pdu.hpp"
+#include "metrics/tally.hpp"
+
+namespace regbridge {
+
+/// All other function codes are counted together.
+inline constexpr std::array<std::uint8_t, 12> counted_functions{3,  4,  1,  2,  5, 6,
+                                                                15, 16, 22, 23, 8, 43};
+
+struct Outcome {
+  Exception exception;
+  std::string_view name;
+};
+/// All other exceptions, which only forwarded devices give, are counted together.
+inline constexpr std::array<Outcome, 8> counted_outcomes{{
+    {Exception::none, "ok"},
+    {Exception::illegal_function, "illegal_function"},
+    {Exception::illegal_address, "illegal_address"},
+    {Exception::illegal_value, "illegal_value"},
+    {Exception::device_failure, "device_failure"},
+    {Exception::busy, "busy"},
+    {Exception::no_path, "no_path"},
+    {Exception::no_answer, "no_answer"},
+}};
+
+enum class Closure : std::size_t { peer, evicted, idle, not_modbus };
+inline constexpr std::array<std::string_view, 4> closure_names{"peer", "evicted", "idle",
+                                                               "not_modbus"};
+
+struct ServerStats {
+  std::array<std::array<Counter, counted_outcomes.size() + 1>, counted_functions.size() + 1>
+      requests;
+  /// From a request's arrival to its reply: those that need no port, and those that may.
+  Histogram immediate_durations;
+  Histogram port_durations;
+  Counter clients;
+  Counter accepted;
+  std::array<Counter, closure_names.size()> closed;
+  Counter foreign_frames;
+
+  void count(std::uint8_t function_code, Exception exception) {
+    const auto row =
+        std::ranges::find(counted_functions, function_code) - counted_functions.begin();
+    const auto column = std::ranges::find(counted_outcomes, exception, &Outcome::exception) -
+                        counted_outcomes.begin();
+    requests[static_cast<std::size_t>(row)][static_cast<std::size_t>(column)].add();
+  }
+};
+
+}  // namespace regbridge

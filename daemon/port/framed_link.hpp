@@ -1,0 +1,89 @@
+// The link that adapters use, over any transport.
+#pragma once
+
+#include "api/link.hpp"
+#include "config/config.hpp"
+#include "metrics/port_stats.hpp"
+#include "port/transport.hpp"
+
+namespace regbridge {
+
+/// The link's view of its port.
+class LinkOwner {
+ public:
+  virtual ~LinkOwner() = default;
+
+  /// Offers bytes that are no reply to the adapters. Cut::frame means that one has taken a frame.
+  virtual Cut offer(ByteView bytes, bool silent) = 0;
+  /// A stretch of bytes that nobody wanted has begun.
+  virtual void noise() = 0;
+  /// An error if the call under way has to end. Asked at least once a second.
+  virtual Status interruption() = 0;
+};
+
+class FramedLink final : public Link {
+ public:
+  FramedLink(const PortConfig& port, bool full_duplex, Transport& transport, LinkOwner& owner,
+             PortStats& stats);
+
+  Status send(ByteView frame) override;
+  Result<Bytes> exchange(ByteView request, const Framer& reply, const Wait& wait) override;
+  Result<Bytes> listen(const Framer& framer, const Wait& wait) override;
+  Status pause(Duration duration) override;
+
+  /// What has happened since `begin_turn`.
+  struct Activity {
+    std::size_t frames_sent = 0;
+    std::size_t frames_received = 0;
+  };
+  void begin_turn(Duration timeout);
+  [[nodiscard]] const Activity& activity() const { return activity_; }
+
+  /// Takes unasked frames. Returns at the deadline, or sooner if anything happened.
+  Status idle(Time deadline);
+  /// For a port that has just been opened.
+  void reset();
+
+ private:
+  /// Waits for bytes, for the deadline, or for the line to fall silent after a part of a frame.
+  Status receive(Time deadline, bool punctual = false);
+  /// Hands out what is in the buffer, and stops at what `reply` accepts or needs more bytes for.
+  std::optional<Result<Bytes>> digest(const Framer* reply);
+  Bytes take(std::size_t size);
+  void drop_noise(std::size_t size);
+
+  Status transmit(ByteView frame);
+  Status await_silence();
+  Status remove_echo(ByteView frame);
+  Status drain();
+  Result<Bytes> await(const Framer& framer, Time from, const Wait& wait);
+  void notice_echo(ByteView request);
+
+  const PortConfig& port_;
+  const bool full_duplex_;
+  const Duration character_;
+  /// Kept before each request on a half-duplex line.
+  const Duration silence_;
+  Transport& transport_;
+  LinkOwner& owner_;
+  PortStats& stats_;
+
+  Duration timeout_{};
+  Activity activity_;
+  bool echo_ = false;
+
+  Bytes buffer_;
+  /// So many bytes at the head of the buffer came before the last request.
+  std::size_t earlier_ = 0;
+  /// The last wait brought no bytes, and `silent_` if that has lasted for the frame gap.
+  bool starved_ = false;
+  bool silent_ = false;
+  bool in_noise_ = false;
+  /// The start of the noise since the last request, for the error message.
+  Bytes noise_;
+  Time last_received_;
+  /// When the last frame sent has left the wire, by calculation.
+  Time sent_until_;
+};
+
+}  // namespace regbridge

@@ -1,0 +1,260 @@
+#include "port/port.hpp"
+
+#include <pthread.h>
+#include <spdlog/spdlog.h>
+
+#include "port/turn_runner.hpp"
+
+namespace regbridge {
+namespace {
+
+constexpr Duration reopen_interval = 250ms;
+/// A port that closes again sooner than this has not worked.
+constexpr Duration proving_time = 1s;
+
+std::vector<std::unique_ptr<DeviceRecord>> make_records(const std::vector<DeviceConfig>& devices) {
+  std::vector<std::unique_ptr<DeviceRecord>> records;
+  records.reserve(devices.size());
+  for (const auto& device : devices) {
+    records.push_back(std::make_unique<DeviceRecord>(device));
+  }
+  return records;
+}
+
+std::vector<std::unique_ptr<Unit>> make_units(
+    const std::vector<std::unique_ptr<DeviceRecord>>& devices, const PortConfig& port,
+    PortState& state, const Transport& clock) {
+  std::vector<std::unique_ptr<Unit>> units;
+  for (const auto& device : devices) {
+    for (std::size_t position = 0; position < device->config.units.size(); ++position) {
+      units.push_back(std::make_unique<Unit>(*device, position, port, state, clock));
+    }
+  }
+  return units;
+}
+
+}  // namespace
+
+Port::Port(PortConfig config, const std::vector<DeviceConfig>& devices,
+           std::unique_ptr<Transport> transport)
+    : config_(std::move(config)),
+      transport_(std::move(transport)),
+      devices_(make_records(devices)),
+      units_(make_units(devices_, config_, state_, *transport_)),
+      jobs_(config_.queue_limit),
+      agenda_(units_, jobs_),
+      link_(config_, !units_.empty() && units_[0]->blueprint().full_duplex, *transport_, *this,
+            stats_),
+      last_progress_(transport_->now()) {}
+
+Port::~Port() {
+  stop();
+  if (thread_.joinable()) {
+    thread_.join();
+  }
+  for (auto& job : jobs_.take([](const Job&) { return true; })) {
+    refuse(job, Exception::no_path);
+  }
+}
+
+void Port::start() {
+  thread_ = std::thread([this] {
+    ::pthread_setname_np(::pthread_self(), ("port " + config_.name).substr(0, 15).c_str());
+    while (!stopping_) {
+      step(transport_->now() + 1s);
+    }
+    if (stats_.open) {
+      transport_->close();
+    }
+  });
+}
+
+void Port::stop() {
+  stopping_ = true;
+  transport_->interrupt();
+}
+
+void Port::submit(Unit& unit, Request request) {
+  if (unit.image() != nullptr) {
+    submit_write(unit, std::move(request));
+    return;
+  }
+  const bool read = is_pure_read(request.pdu);
+  Job job{read ? Job::Kind::forwarded_read : Job::Kind::forwarded_write, &unit, std::move(request)};
+  const auto now = job.request.arrived;
+  if (const auto exception = unit.unreachable(now); exception != Exception::none) {
+    if (unit.note_interest()) {
+      transport_->interrupt();
+    }
+    refuse(job, exception);
+  } else if (auto cached = cache_.find(unit.id(), job.request.pdu, transport_->now())) {
+    unit.device().stats.cached_reads.add();
+    complete(job, std::move(*cached));
+  } else {
+    enqueue(std::move(job));
+  }
+}
+
+void Port::submit_write(Unit& unit, Request request) {
+  auto& image = *unit.image();
+  const auto now = transport_->now();
+  const auto operation = parse_operation(request.pdu);
+  // Function 23 must not write and then fail over its read.
+  Words unused(operation.read ? operation.read->count : 0);
+  Admission admission{.exception = operation.read ? image.read(*operation.read, now, unused)
+                                                  : Exception::none};
+  if (admission.exception == Exception::none) {
+    admission = image.admit(operation.write.value(), unit.unreachable(now), now);
+  }
+  if (admission.next == Admission::Next::queue) {
+    enqueue({Job::Kind::write, &unit, std::move(request), operation});
+    return;
+  }
+  if (admission.next == Admission::Next::answer_and_wake) {
+    transport_->interrupt();
+  }
+  Bytes reply;
+  if (admission.exception == Exception::none) {
+    append_reply(reply, request.pdu, operation, image, now);
+  } else {
+    reply = exception_reply(request.pdu[0], admission.exception);
+  }
+  request.answer(std::move(reply));
+}
+
+void Port::submit_broadcast(Unit& sender, Request request) {
+  enqueue({Job::Kind::broadcast, &sender, std::move(request)});
+}
+
+void Port::enqueue(Job job) {
+  if (jobs_.push(job)) {
+    transport_->interrupt();
+  } else {
+    refuse(job, Exception::busy);
+  }
+}
+
+void Port::step(Time limit) {
+  last_progress_ = transport_->now();
+  if (!stats_.open) {
+    try_to_open(limit);
+    return;
+  }
+  if (!complaint_.empty() && transport_->now() >= opened_at_ + proving_time) {
+    spdlog::info("port {} is open again", config_.name);
+    complaint_.clear();
+  }
+  auto turn = agenda_.next(transport_->now());
+  const auto status = turn ? take_turn(*turn) : link_.idle(std::min(limit, agenda_.next_due()));
+  if (status.is(Fault::link_down)) {
+    transport_->close();
+    for (const auto& unit : units_) {
+      unit->count_error(Cause::link);
+    }
+    stats_.errors.add(Cause::link);
+    lose_link(status.error().detail);
+    // A device server may just have dropped an idle connection.
+    next_opening_ = std::min(next_opening_, opened_at_ + proving_time);
+  }
+}
+
+Status Port::take_turn(Turn& turn) {
+  auto& unit = *turn.unit;
+  const bool was_offline = unit.phase() == Unit::Phase::offline;
+  const auto began = transport_->now();
+  const auto exchanges = stats_.exchanges.value();
+  current_ = &unit;
+  incarnation_ = unit.incarnation();
+  auto status = TurnRunner(unit, link_, jobs_, cache_, stats_).run(turn);
+  current_ = nullptr;
+
+  const auto ended = transport_->now();
+  unit.last_served = ended;
+  if (stats_.exchanges.value() != exchanges) {
+    agenda_.turn_ended(was_offline && unit.phase() == Unit::Phase::offline, began, ended);
+    stats_.busy.add(ended - began);
+    stats_.utilisation.add(began, ended);
+    unit.device().stats.busy.add(ended - began);
+    unit.device().stats.utilisation.add(began, ended);
+  } else if (!status.is(Fault::link_down)) {
+    return link_.idle(ended);  // turns that send nothing must not keep the port from listening
+  }
+  return status;
+}
+
+void Port::try_to_open(Time limit) {
+  if (transport_->now() < next_opening_) {
+    agenda_.refuse_hopeless(transport_->now());
+    Bytes nothing;
+    static_cast<void>(transport_->read(nothing, std::min(limit, next_opening_), false));
+    return;
+  }
+  if (const auto status = transport_->open(); !status) {
+    lose_link(status.error().detail);
+    return;
+  }
+  if (stats_.opens.value() == 0 && complaint_.empty()) {
+    spdlog::info("port {} is open: {}", config_.name, config_.location());
+  }
+  stats_.open = true;
+  stats_.opens.add();
+  opened_at_ = transport_->now();
+  link_.reset();
+  for (const auto& unit : units_) {
+    unit->port_opened();
+  }
+}
+
+void Port::lose_link(const std::string& cause) {
+  stats_.open = false;
+  next_opening_ = transport_->now() + reopen_interval;
+  cache_.clear();
+  for (const auto& unit : units_) {
+    unit->port_closed();
+  }
+  if (std::exchange(complaint_, cause) != cause) {
+    spdlog::warn("port {}: {}", config_.name, cause);
+  }
+}
+
+Cut Port::offer(ByteView bytes, bool silent) {
+  auto verdict = Cut::skip(bytes.size());
+  for (const auto& unit : units_) {
+    const auto cut = unit->adapter().cut_unasked(bytes, silent);
+    if (cut.kind == Cut::Kind::frame) {
+      const auto status = unit->adapter().take_unasked(*unit, bytes.first(cut.size));
+      if (status) {
+        unit->heard();
+      } else {
+        stats_.errors.add(Cause::garbled);
+        unit->count_error(Cause::garbled);
+        spdlog::debug("device {}: {}", unit->label(), status.error().detail);
+      }
+      return cut;
+    }
+    if (cut.kind == Cut::Kind::more || cut.size < verdict.size) {
+      verdict = cut.kind == Cut::Kind::more ? cut : Cut::skip(cut.size);
+    }
+  }
+  return verdict;
+}
+
+void Port::noise() {
+  stats_.errors.add(Cause::noise);
+  if (units_.size() == 1) {
+    units_[0]->count_error(Cause::noise);
+  }
+}
+
+Status Port::interruption() {
+  last_progress_ = transport_->now();
+  if (stopping_) {
+    return Error{Fault::cancelled, "the gateway is stopping"};
+  }
+  if (current_ != nullptr && current_->incarnation() != incarnation_) {
+    return Error{Fault::restarted, "the device has restarted"};
+  }
+  return {};
+}
+
+}  // namespace regbridge

@@ -1,0 +1,42 @@
+// A Linux serial device: opening, locking, line settings and RS-485 direction.
+#pragma once
+
+#include "config/config.hpp"
+#include "os/descriptor.hpp"
+
+namespace regbridge {
+
+class SerialLine {
+ public:
+  /// Opens it non-blocking, raw and for this process alone.
+  static Result<SerialLine> open(const std::string& path, const SerialConfig& config);
+
+  SerialLine(SerialLine&&) = default;
+  SerialLine& operator=(SerialLine&&) = delete;
+  ~SerialLine();
+
+  [[nodiscard]] int fd() const { return device_.get(); }
+  /// What was asked for and the driver does not offer, where the port can work without.
+  [[nodiscard]] const std::string& warning() const { return warning_; }
+
+  /// Where the gateway switches the direction, this returns when the last bit has gone.
+  Status write(ByteView bytes);
+  [[nodiscard]] std::size_t unsent() const;
+  void discard_unsent() const;
+
+ private:
+  SerialLine(Descriptor device, SerialConfig config)
+      : device_(std::move(device)), config_(std::move(config)) {}
+
+  Status set_line();
+  Status set_up_direction();
+  Status open_gpio();
+  Status turn(bool sending);
+
+  Descriptor device_;
+  SerialConfig config_;
+  Descriptor gpio_;
+  std::string warning_;
+};
+
+}  // namespace regbridge

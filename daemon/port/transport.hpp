@@ -1,0 +1,46 @@
+// A port's bytes and its clock. All but `interrupt` is called on the port's thread.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "api/bytes.hpp"
+#include "api/result.hpp"
+#include "api/time.hpp"
+
+namespace regbridge {
+
+struct PortConfig;
+
+class Transport {
+ public:
+  virtual ~Transport() = default;
+
+  /// Every failure below is Fault::link_down, with the cause and the remedy.
+  virtual Status open() = 0;
+  virtual void close() = 0;
+
+  /// Hands the bytes to the driver.
+  virtual Status write(ByteView bytes) = 0;
+  /// Bytes that were written and have not left yet.
+  virtual std::size_t unsent() = 0;
+  /// Makes sure that they never do.
+  virtual Status discard_unsent() = 0;
+
+  /// Appends what has arrived, waiting for it until `deadline` or an interruption; it looks even
+  /// when the deadline has passed. A closed transport just waits. With `punctual` it spends some
+  /// processor time to return on the dot.
+  virtual Status read(Bytes& into, Time deadline, bool punctual) = 0;
+  /// Ends the read that is under way, or else the next one.
+  virtual void interrupt() = 0;
+
+  [[nodiscard]] virtual Time now() const = 0;
+};
+
+/// Gives the serial device's path, each time the port is opened.
+using Locator = std::function<Result<std::string>()>;
+
+std::unique_ptr<Transport> make_serial_transport(const PortConfig& port, Locator locate);
+std::unique_ptr<Transport> make_tcp_transport(const PortConfig& port);
+
+}  // namespace regbridge

@@ -1,0 +1,141 @@
+// One unit at run time: its adapter, its image, and how it is doing. Used on the port's thread,
+// except where noted.
+#pragma once
+
+#include "api/setup.hpp"
+#include "metrics/port_stats.hpp"
+#include "port/health.hpp"
+#include "port/transport.hpp"
+
+namespace regbridge {
+
+/// A configured device, as its units share it.
+struct DeviceRecord {
+  explicit DeviceRecord(DeviceConfig from) : config(std::move(from)) {}
+
+  const DeviceConfig config;
+  DeviceStats stats;
+  /// Requests that wait for the port.
+  std::atomic<std::size_t> queued = 0;
+};
+
+class Unit final : public Device {
+ public:
+  enum class Phase {
+    closed,    ///< The port is not open.
+    starting,  ///< Adapter::start and the restoring of outputs are still to come.
+    running,
+    offline,  ///< Like `starting`, after a failure, and with back-off.
+  };
+
+  struct PollState {
+    Time due;
+    int attempts = 0;
+    bool tried = false;
+  };
+
+  Unit(DeviceRecord& device, std::size_t position, const PortConfig& port, PortState& port_state,
+       const Transport& clock);
+
+  // For any thread.
+  [[nodiscard]] UnitId id() const { return id_; }
+  [[nodiscard]] DeviceRecord& device() const { return device_; }
+  [[nodiscard]] const Policy& policy() const { return device_.config.policy; }
+  [[nodiscard]] const Blueprint& blueprint() const { return blueprint_; }
+  /// Null for a unit whose requests are forwarded.
+  [[nodiscard]] Image* image() const { return image_.get(); }
+  [[nodiscard]] const UnitStatus& status() const { return status_; }
+  /// The exception for a request that needs the device now; none if it may wait for its turn.
+  [[nodiscard]] Exception unreachable(Time now) const;
+  /// A master has been refused, so the unit is worth probing. True if that is news.
+  bool note_interest() { return !wanted_.exchange(true); }
+
+  [[nodiscard]] Adapter& adapter() const { return *adapter_; }
+  [[nodiscard]] Phase phase() const { return phase_; }
+  /// Nothing may be sent to the device before this.
+  [[nodiscard]] Time rests_until() const { return rests_until_; }
+  /// Goes up whenever the device restarts.
+  [[nodiscard]] std::uint64_t incarnation() const { return incarnation_; }
+  [[nodiscard]] bool has_answered() const { return answered_; }
+  [[nodiscard]] std::vector<PollState>& polls() { return polls_; }
+
+  /// When the gateway should start or probe the unit of its own accord.
+  [[nodiscard]] Time next_attempt() const;
+  /// Masters are refused until the attempt has ended.
+  void begin_attempt();
+  /// A read that can be repeated to see whether a forwarded unit is back.
+  Bytes probe_request;
+  Time next_refresh = never;
+  Time last_served;
+  /// The poll that last got an answer.
+  std::optional<std::size_t> witness;
+
+  void port_opened();
+  void port_closed();
+  /// It has been started, or a forwarded unit has answered again.
+  void came_up();
+  /// The device has sent something valid.
+  void heard();
+  /// A turn has ended well, with an answer from the device.
+  void answered();
+  void count_error(Cause cause);
+  /// A turn has failed with a time-out or garbage. `last_try` says that it is not repeated.
+  void failed(const Error& error, bool last_try, Time began);
+  /// Starting is tried again at once, until the device has used up its chances.
+  void start_failed(const Error& error, Time began);
+  void go_offline(const std::string& cause, Time last_attempt);
+  void update_online();
+
+  // Device.
+  [[nodiscard]] Time now() const override { return clock_.now(); }
+  [[nodiscard]] std::chrono::system_clock::time_point calendar_time() const override;
+  void publish(const Readings& readings, const Observations& observed) override;
+  void withdraw(Reading reading) override { image_->withdraw(reading); }
+  void withdraw(Output observed) override { image_->withdraw(observed); }
+  void raise(Event event, const Values& fields) override;
+  [[nodiscard]] bool has_room(Event event) const override { return image_->has_room(event); }
+  [[nodiscard]] Outputs outputs() const override { return image_->preview({}); }
+  void forget(Output output) override { image_->forget(output); }
+  void resend(Output output) override { image_->resend(output); }
+  void restarted() override;
+  void presume_online() override { answered_ = true; }
+  void rest(Duration duration) override { rests_until_ = now() + duration; }
+  void hasten(Poll poll, Duration within) override;
+
+  /// "relays", or "meters (unit 12)" for one of several.
+  [[nodiscard]] const std::string& label() const { return label_; }
+
+ private:
+  void lose(Phase phase, Exception refusal);
+
+  DeviceRecord& device_;
+  const Transport& clock_;
+  const UnitId id_;
+  const std::string label_;
+  Blueprint blueprint_;
+  std::unique_ptr<Adapter> adapter_;
+  UnitStatus status_;
+  std::unique_ptr<Image> image_;
+
+  std::atomic<Exception> refusal_ = Exception::none;
+  /// From when a master's request may serve as the probe of a forwarded unit.
+  std::atomic<Time> retry_at_ = never;
+  std::atomic<bool> wanted_ = false;
+
+  Phase phase_ = Phase::closed;
+  Health health_;
+  std::vector<PollState> polls_;
+  Time rests_until_;
+  Time next_attempt_;
+  std::uint64_t incarnation_ = 0;
+  int failed_starts_ = 0;
+  /// Since it was last lost.
+  bool answered_ = false;
+  /// Since the port was opened.
+  bool has_run_ = false;
+  bool ever_answered_ = false;
+  bool logged_offline_ = false;
+  bool losing_events_ = false;
+};
+
+}  // namespace regbridge
