@@ -1,0 +1,36 @@
+// An Asio event loop, behind a header that does not include Asio.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "api/time.hpp"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace regbridge {
+
+class EventLoop {
+ public:
+  EventLoop();
+  ~EventLoop();
+
+  [[nodiscard]] boost::asio::io_context& context();
+
+  /// Calls back on the loop's thread, for as long as the loop runs.
+  void every(Duration interval, std::function<void()> call);
+  void on_signals(const std::vector<int>& signals, std::function<void(int)> call);
+
+  void run();
+  /// For any thread.
+  void stop();
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace regbridge
