@@ -1,0 +1,47 @@
+// Talking to the board: one instruction at a time, and never while it starts up or tests itself.
+#pragma once
+
+#include "api/adapter.hpp"
+#include "serial-switch/codec.hpp"
+
+namespace regbridge::serial_switch {
+
+class Board {
+ public:
+  /// Opening a serial port resets the board.
+  void opened(Device& device, bool was_reset);
+
+  /// The reply's lines, without the echo. `work` is how long the board needs before it answers.
+  Result<Lines> ask(Session& session, const std::string& instruction, Duration work = {});
+
+  /// A line that no instruction asked for, which is the banner or garbage.
+  Status take_line(Device& device, const std::string& line);
+
+  /// Starts the self-test, during which `ask` gives Fault::busy. The first instruction afterwards
+  /// ends it.
+  Status run_test(Session& session, int cycles);
+  /// Zero if no test runs.
+  [[nodiscard]] Duration test_time_left(Time now) const;
+
+  /// As last seen. The board tells its id in the banner only.
+  std::optional<std::string> id;
+  std::string init_command;
+  /// Outputs that may be blinking.
+  Levels blinking;
+
+ private:
+  enum class Banner { none, labels, init_reply };
+
+  Result<Lines> read_reply(Session& session, const std::string& instruction, Bytes first,
+                           Duration work);
+  void begin_banner(Device& device);
+  void note_init_command(const std::string& printed);
+
+  Banner banner_ = Banner::none;
+  /// The last line of the init command's reply.
+  std::string init_echo_;
+  bool testing_ = false;
+  Time test_ends_;
+};
+
+}  // namespace regbridge::serial_switch
