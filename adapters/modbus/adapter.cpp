@@ -1,0 +1,118 @@
+#include "modbus/adapter.hpp"
+
+#include "modbus/agent.hpp"
+#include "modbus/client.hpp"
+#include "modbus/shape.hpp"
+#include "modbus/simulator.hpp"
+
+namespace regbridge::modbus {
+namespace {
+
+Error malformed() { return {Fault::invalid, "the request has a wrong length or count"}; }
+
+class Forwarder final : public Client {
+ public:
+  Forwarder(Setup& setup, Framing framing, std::uint8_t address)
+      : Client(setup, framing, address), turnaround_(setup.options()["turnaround"].duration()) {
+    const auto& options = setup.options();
+    const auto& broadcast = options["broadcast"].text;
+    const Forwarding forwarding{.share_reads = options["share_reads"].flag(),
+                                .cache = options["cache"].duration(),
+                                .broadcast = broadcast == "true"    ? Broadcast::unanswered
+                                             : broadcast == "reply" ? Broadcast::answered
+                                                                    : Broadcast::no};
+    if (!forwarding.share_reads && forwarding.cache > 0s) {
+      setup.reject(options["cache"], "reads that are not shared cannot be cached",
+                   "remove 'cache' or 'share_reads'");
+    }
+    setup.forward_requests(forwarding);
+  }
+
+  Result<Bytes> forward(Session& session, ByteView request) override {
+    return is_well_formed(request) ? ask(session, request) : malformed();
+  }
+
+  Result<Bytes> broadcast(Session& session, ByteView request) override {
+    if (!is_well_formed(request) || request[0] == function::read_write_registers) {
+      return malformed();
+    }
+    auto status = send_to_all(session, request);
+    status = status ? session.link.pause(turnaround_) : status;
+    return status ? Result(confirmation_of(request).value_or(to_bytes(request))) : status.error();
+  }
+
+ private:
+  const Duration turnaround_;
+};
+
+std::uint8_t address_of(Setup& setup, Framing framing) {
+  const auto& placement = setup.placement();
+  const auto& given = setup.options()["address"];
+  const auto address =
+      given.present ? given.integer<std::size_t>() + placement.position : placement.unit;
+  if (address > 255) {
+    setup.reject(given, "the last unit's address would be above 255", "start lower");
+  } else if (address == 0 && framing != Framing::tcp) {
+    setup.reject(given, "on a serial bus, address 0 is everyone",
+                 "give the device's own, or use 'broadcast'");
+  }
+  return low_byte(address);
+}
+
+std::unique_ptr<Adapter> create(Setup& setup) {
+  const auto& options = setup.options();
+  const auto framing = framing_named(options["framing"].text);
+  const auto address = address_of(setup, framing);
+  if (framing == Framing::tcp && !setup.placement().over_tcp) {
+    setup.reject(options["framing"], "Modbus-TCP needs a tcp port",
+                 "use rtu or ascii on a serial port");
+  }
+  if (!options["points"].given) {
+    return std::make_unique<Forwarder>(setup, framing, address);
+  }
+  for (const auto* name : {"broadcast", "cache", "share_reads"}) {
+    if (options[name].given) {
+      setup.reject(options[name],
+                   std::string("'") + name +
+                       "' is for forwarded requests, and a device with 'points' has none",
+                   "remove it, or add a second device with the same 'address' and no 'points'");
+    }
+  }
+  return make_agent(setup, framing, address);
+}
+
+std::vector<Option> options() {
+  using namespace option;
+  std::vector<Option> all{
+      choice("framing", "rtu", {"rtu", "ascii", "tcp"},
+             "On a tcp port, rtu and ascii are for a serial device server, and tcp for a "
+             "Modbus-TCP device."),
+      integer("address", "", 0, 255,
+              "The slave's own address, if it is not its unit id. With `units`, the first one's; "
+              "the others count up."),
+      Client::late_reply_option(),
+      flag("share_reads", "true",
+           "Identical reads share one exchange. Turn it off for registers that clear when read; "
+           "reads are then not retried either."),
+      duration("cache", "0s", 0s, 1h, "An answer to a read is served again for this long."),
+      choice("broadcast", "false", {"false", "true", "reply"},
+             "Writes to unit 0 are broadcast on this port: unanswered (true), or answered once "
+             "sent (reply)."),
+      duration("turnaround", "100ms", 0s, 10s, "The pause after a broadcast.")};
+  std::ranges::copy(agent_options(), std::back_inserter(all));
+  return all;
+}
+
+}  // namespace
+
+const AdapterType& adapter_type() {
+  static const AdapterType type{.name = "modbus",
+                                .summary = "Modbus RTU, ASCII and TCP slaves",
+                                .options = options(),
+                                .takes_units = true,
+                                .create = create,
+                                .simulate = make_simulator};
+  return type;
+}
+
+}  // namespace regbridge::modbus

@@ -1,0 +1,204 @@
+#include "modbus/agent.hpp"
+
+#include "api/pdu.hpp"
+#include "modbus/client.hpp"
+#include "modbus/read_plan.hpp"
+
+namespace regbridge::modbus {
+namespace {
+
+/// Consecutive registers or bits to write.
+struct Stretch {
+  bool bits;
+  std::size_t address;
+  Words words;
+};
+
+Bytes single_write(const Stretch& stretch) {
+  Bytes request{stretch.bits ? function::write_coil : function::write_register};
+  append_u16(request, stretch.address);
+  append_u16(request, stretch.bits && stretch.words[0] != 0 ? 0xFF00 : stretch.words[0]);
+  return request;
+}
+
+Bytes block_write(const Stretch& stretch) {
+  if (!stretch.bits) {
+    return write_registers_request(static_cast<Address>(stretch.address), stretch.words);
+  }
+  Bytes request{function::write_coils};
+  append_u16(request, stretch.address);
+  append_u16(request, stretch.words.size());
+  request.push_back(low_byte((stretch.words.size() + 7) / 8));
+  append_bits(request, stretch.words);
+  return request;
+}
+
+class Agent final : public Client {
+ public:
+  Agent(Setup& setup, Framing framing, std::uint8_t address)
+      : Client(setup, framing, address),
+        points_(declare_points(setup)),
+        write_limits_{std::min(request_limit(setup.options(), false), max_write_registers),
+                      std::min(request_limit(setup.options(), true), max_write_bits)} {
+    single_writes_.fill(setup.options()["single_writes"].flag());
+    std::map<std::pair<Duration, std::uint8_t>, std::vector<Extent>> alike;
+    for (std::size_t index = 0; index < points_.size(); ++index) {
+      const auto& point = points_[index];
+      if (point.polled) {
+        alike[{point.interval, point.table}].push_back(
+            {point.field.address, point.field.address + point.field.size(), index});
+      }
+    }
+    for (const auto& [key, extents] : alike) {
+      const auto limit =
+          request_limit(setup.options(), key.second <= function::read_discrete_inputs);
+      for (auto& block : merge(extents, limit, setup.options()["max_gap"].integer<std::size_t>())) {
+        setup.poll(key.first, [this, index = groups_.size()](Session& session) {
+          return poll(session, groups_[index]);
+        });
+        groups_.push_back({.table = key.second, .parts = {std::move(block)}});
+      }
+    }
+  }
+
+  Status apply(Session& session, const Outputs& outputs) override {
+    for (const auto& stretch : stretches_of(outputs)) {
+      if (auto status = write(session, stretch); !status) {
+        return status;
+      }
+    }
+    return {};
+  }
+
+ private:
+  /// One poll: a single request, until the device refuses it.
+  struct Group {
+    std::uint8_t table;
+    std::vector<Block> parts;
+    /// Where to go on after Fault::later or a time-out.
+    std::size_t next = 0;
+  };
+
+  Status poll(Session& session, Group& group) {
+    Status outcome;
+    while (group.next < group.parts.size()) {
+      const auto part = group.parts.begin() + static_cast<std::ptrdiff_t>(group.next);
+      Bytes request{group.table};
+      append_u16(request, part->begin());
+      append_u16(request, part->end() - part->begin());
+      const auto reply = ask(session, request);
+      auto status = status_of(reply);
+      if (!status && !status.is(Fault::refused)) {
+        return status;
+      }
+      const auto exception = exception_in(*reply);
+      if (part->extents.size() > 1 &&
+          (exception == Exception::illegal_address || exception == Exception::illegal_value)) {
+        auto [first, second] = split(*part);
+        *part = std::move(second);
+        group.parts.insert(part, std::move(first));
+        continue;
+      }
+      if (status) {
+        publish(session.device, *part, ByteView(*reply).subspan(2));
+      } else {
+        withdraw(session.device, *part);
+        outcome = status;
+      }
+      ++group.next;
+    }
+    group.next = 0;
+    return outcome;
+  }
+
+  void publish(Device& device, const Block& block, ByteView data) const {
+    const auto words = points_[block.extents[0].point].is_bit()
+                           ? unpack_bits(data, block.end() - block.begin())
+                           : unpack_registers(data);
+    Readings readings;
+    Observations observed;
+    for (const auto& extent : block.extents) {
+      const auto& point = points_[extent.point];
+      auto value = decode(point.field, WordView(words).subspan(extent.begin - block.begin()), {});
+      if (point.reading) {
+        readings.emplace_back(*point.reading, std::move(value));
+      } else {
+        observed.emplace_back(point.output.value(), std::move(value));
+      }
+    }
+    device.publish(readings, observed);
+  }
+
+  void withdraw(Device& device, const Block& block) const {
+    for (const auto& extent : block.extents) {
+      const auto& point = points_[extent.point];
+      if (point.reading) {
+        device.withdraw(*point.reading);
+      } else {
+        device.withdraw(point.output.value());
+      }
+    }
+  }
+
+  /// What is due, with neighbours joined so that they reach the device together.
+  [[nodiscard]] std::vector<Stretch> stretches_of(const Outputs& outputs) const {
+    std::vector<Stretch> elements;
+    for (const auto& point : points_) {
+      if (!point.output || !outputs[*point.output].is_due()) {
+        continue;
+      }
+      const auto& state = outputs[*point.output];
+      const auto words = encode(point.field, state.value, {});
+      const auto width = words.size() / state.due.size();
+      for (std::size_t index = 0; index < state.due.size(); ++index) {
+        const auto element = WordView(words).subspan(index * width, width);
+        if (state.due[index]) {
+          elements.push_back({point.is_bit(),
+                              point.field.address + index * width,
+                              {element.begin(), element.end()}});
+        }
+      }
+    }
+    std::ranges::stable_sort(elements, {}, [](const Stretch& each) {
+      return std::pair{each.bits, each.address};
+    });
+    std::vector<Stretch> joined;
+    for (auto& element : elements) {
+      auto* last = joined.empty() ? nullptr : &joined.back();
+      if (last != nullptr && last->bits == element.bits &&
+          last->address + last->words.size() == element.address &&
+          last->words.size() + element.words.size() <= write_limits_[element.bits]) {
+        last->words.insert(last->words.end(), element.words.begin(), element.words.end());
+      } else {
+        joined.push_back(std::move(element));
+      }
+    }
+    return joined;
+  }
+
+  Status write(Session& session, const Stretch& stretch) {
+    auto& single = single_writes_[stretch.bits];
+    if (single && stretch.words.size() == 1) {
+      const auto reply = ask(session, single_write(stretch));
+      if (!reply || exception_in(*reply) != Exception::illegal_function) {
+        return status_of(reply);
+      }
+      single = false;
+    }
+    return status_of(ask(session, block_write(stretch)));
+  }
+
+  const std::vector<AgentPoint> points_;
+  // For registers, then for bits.
+  const std::array<std::size_t, 2> write_limits_;
+  std::array<bool, 2> single_writes_{};
+  std::vector<Group> groups_;
+};
+
+}  // namespace
+
+std::unique_ptr<Adapter> make_agent(Setup& setup, Framing framing, std::uint8_t address) {
+  return std::make_unique<Agent>(setup, framing, address);
+}
+
+}  // namespace regbridge::modbus

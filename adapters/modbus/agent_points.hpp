@@ -1,0 +1,31 @@
+// The `points:` of a Modbus device: their options, checks and declarations.
+#pragma once
+
+#include "api/encoding.hpp"
+#include "api/setup.hpp"
+
+namespace regbridge::modbus {
+
+struct AgentPoint {
+  /// As the device has it: its address and word order.
+  Field field;
+  /// The function that reads its table.
+  std::uint8_t table = 0;
+  Duration interval{};
+  bool polled = true;
+  /// One of the two.
+  std::optional<Reading> reading;
+  std::optional<Output> output;
+
+  [[nodiscard]] bool is_bit() const { return field.type == Type::bit; }
+};
+
+std::vector<Option> agent_options();
+
+/// Declares them, and rejects what cannot work.
+std::vector<AgentPoint> declare_points(Setup& setup);
+
+/// The most registers or bits that the device takes in one request.
+std::size_t request_limit(const Setting& options, bool bits);
+
+}  // namespace regbridge::modbus

@@ -1,0 +1,100 @@
+#include "modbus/client.hpp"
+
+#include "api/pdu.hpp"
+
+namespace regbridge::modbus {
+namespace {
+
+Duration late_reply_of(const Setting& options) {
+  const auto& late_reply = options["late_reply"];
+  return late_reply.present ? late_reply.duration()
+                            : std::max<Duration>(2 * options["timeout"].duration(), 1s);
+}
+
+}  // namespace
+
+Option Client::late_reply_option() {
+  return option::duration("late_reply", "", 0s, 60s,
+                          "How long after a time-out a reply may still come. By default two "
+                          "time-outs, and at least 1s.");
+}
+
+Client::Client(Setup& setup, Framing framing, std::uint8_t address)
+    : framing_(framing),
+      address_(address),
+      timeout_(setup.options()["timeout"].duration()),
+      late_reply_(late_reply_of(setup.options())),
+      bus_(setup.port_state<Bus>()),
+      arrears_(bus_.arrears[address]) {
+  setup.on_bus(framing == Framing::rtu     ? "Modbus RTU"
+               : framing == Framing::ascii ? "Modbus ASCII"
+                                           : "Modbus-TCP");
+}
+
+Result<Bytes> Client::ask(Session& session, ByteView request) {
+  auto& device = session.device;
+  const Message message{framing_, address_, to_bytes(request), bus_.transaction++};
+  const auto began = device.now();
+  if (const auto clear = arrears_.clear_at(message); began < clear) {
+    device.rest(clear - began);
+    return Error{Fault::later, "a late reply may still come"};
+  }
+
+  bool damaged = false;
+  const auto frame = session.link.exchange(frame_of(message), [&](ByteView bytes, bool silent) {
+    const auto cut = cut_reply(message, bytes, silent);
+    damaged = cut.kind == Cut::Kind::broken;
+    return cut;
+  });
+  const auto now = device.now();
+  if (frame) {
+    auto reply = pdu_in(framing_, *frame);
+    arrears_.answered(message, reply, now, now + late_reply_);
+    return reply;
+  }
+  if (!damaged && framing_ != Framing::tcp) {
+    const auto quiet = std::min(timeout_, late_reply_);
+    arrears_.unanswered(message, now + quiet, now + late_reply_);
+    device.rest(quiet);
+  }
+  return frame.error();
+}
+
+Status Client::send_to_all(Session& session, ByteView request) {
+  return session.link.send(frame_of({framing_, 0, to_bytes(request), bus_.transaction++}));
+}
+
+Cut Client::cut_unasked(ByteView bytes, bool silent) const { return arrears_.cut(bytes, silent); }
+
+Status Client::take_unasked(Device& device, ByteView frame) {
+  if (arrears_.paid(frame)) {
+    device.rest(0s);
+  }
+  return {};
+}
+
+Status status_of(const Result<Bytes>& reply) {
+  if (!reply) {
+    return reply;
+  }
+  const auto exception = exception_in(*reply);
+  if (exception == Exception::none) {
+    return {};
+  }
+  const auto code = static_cast<std::uint8_t>(exception);
+  // These two come from a gateway in between, and mean that the device itself has said nothing.
+  const bool absent = exception == Exception::no_path || exception == Exception::no_answer;
+  return Error{absent ? Fault::timeout : Fault::refused,
+               "it answers with exception " + to_hex({&code, 1})};
+}
+
+Bytes write_registers_request(Address address, std::span<const std::uint16_t> registers) {
+  Bytes request{function::write_registers};
+  append_u16(request, address);
+  append_u16(request, registers.size());
+  request.push_back(low_byte(2 * registers.size()));
+  append_registers(request, registers);
+  return request;
+}
+
+}  // namespace regbridge::modbus

@@ -1,0 +1,46 @@
+// The master's side of a conversation with one slave, and the base of adapters that hold one.
+#pragma once
+
+#include "api/setup.hpp"
+#include "modbus/arrears.hpp"
+
+namespace regbridge::modbus {
+
+class Client : public Adapter {
+ public:
+  /// To be declared by every adapter that is a Client.
+  static Option late_reply_option();
+
+  [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const final;
+  Status take_unasked(Device& device, ByteView frame) final;
+
+ protected:
+  Client(Setup& setup, Framing framing, std::uint8_t address);
+
+  /// The slave's reply, which may be an exception. Fault::later while a late reply to an earlier
+  /// request could be mistaken for it.
+  Result<Bytes> ask(Session& session, ByteView request);
+  Status send_to_all(Session& session, ByteView request);
+
+ private:
+  /// What the clients on a port share. Two units may stand for the same slave.
+  struct Bus {
+    std::map<std::uint8_t, Arrears> arrears;
+    std::uint16_t transaction = 0;
+  };
+
+  const Framing framing_;
+  const std::uint8_t address_;
+  const Duration timeout_;
+  const Duration late_reply_;
+  Bus& bus_;
+  Arrears& arrears_;
+};
+
+/// An exception reply as the error that it means for a point; success for any other reply.
+Status status_of(const Result<Bytes>& reply);
+
+/// The request that writes registers with function 16.
+Bytes write_registers_request(Address address, std::span<const std::uint16_t> registers);
+
+}  // namespace regbridge::modbus
