@@ -1,0 +1,62 @@
+cmake_minimum_required(VERSION 3.25)
+project(
+  regbridge
+  VERSION 0.1.0
+  DESCRIPTION "Serves serial devices as Modbus-TCP registers"
+  LANGUAGES CXX)
+
+option(REGBRIDGE_TESTS "Build the tests and the benchmark" ON)
+set(REGBRIDGE_SANITIZERS "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+# -O3 takes a third longer to build, and is no faster here.
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Designated initialisers leave members out on purpose. GCC 12 reports overlapping copies inside
+# std::string that do not exist.
+add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wno-missing-field-initializers
+                    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> -fstack-protector-strong)
+# An index out of range stops the program, in place of switching the wrong output.
+add_compile_definitions(_GLIBCXX_ASSERTIONS)
+if(REGBRIDGE_SANITIZERS)
+  add_compile_options(-fsanitize=${REGBRIDGE_SANITIZERS} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${REGBRIDGE_SANITIZERS})
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Boost 1.81 CONFIG REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(yaml-cpp REQUIRED)
+pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
+# Its CMake package would ask for the HTTP server and client too.
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+
+# A library of the sources in one folder. It sees the headers of what it links and no others.
+function(regbridge_library name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_library(${name} STATIC ${sources})
+  set(headers ${PROJECT_BINARY_DIR}/include/${name})
+  file(MAKE_DIRECTORY ${headers})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${folder} ${headers}/${folder} SYMBOLIC)
+  target_include_directories(${name} PUBLIC ${headers})
+  target_link_libraries(${name} ${ARGN})
+endfunction()
+
+add_subdirectory(adapters)
+add_subdirectory(daemon)
+
+if(REGBRIDGE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,14 @@
+regbridge_library(adapter_api api)
+
+add_library(adapters STATIC registry.cpp)
+target_include_directories(adapters PUBLIC .)
+target_link_libraries(adapters PUBLIC adapter_api)
+
+# The folder NAME as the library adapter_NAME, with what it may use besides the API.
+function(regbridge_adapter folder)
+  regbridge_library(adapter_${folder} ${folder} PUBLIC adapter_api ${ARGN})
+  target_link_libraries(adapters PUBLIC adapter_${folder})
+endfunction()
+
+regbridge_adapter(modbus PRIVATE PkgConfig::modbus)
+regbridge_adapter(serial-switch)

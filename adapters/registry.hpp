@@ -1,0 +1,9 @@
+#pragma once
+
+#include "api/adapter.hpp"
+
+namespace regbridge {
+
+std::vector<const AdapterType*> built_in_adapters();
+
+}  // namespace regbridge

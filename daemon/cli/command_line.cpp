@@ -1,0 +1,147 @@
+#include "cli/command_line.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <iostream>
+
+#include "cli/demo.hpp"
+#include "cli/option_reference.hpp"
+#include "cli/register_map.hpp"
+#include "version.hpp"
+
+namespace regbridge {
+namespace {
+
+constexpr int usage_error = 2;
+
+struct Arguments {
+  std::string file;
+  bool simulate = false;
+  std::string log_level;
+  std::string format = "table";
+  std::string topic;
+  std::optional<std::uint16_t> modbus_port;
+  std::optional<std::uint16_t> http_port;
+  bool print = false;
+};
+
+std::optional<Config> load(const std::string& file, const AdapterTypes& types) {
+  Problems problems;
+  const auto bytes = read_file(file, problems);
+  auto config = bytes ? parse_config(*bytes, types, problems) : std::nullopt;
+  std::cerr << report(file, problems);
+  return config;
+}
+
+int print(std::string_view text) {
+  if (!(std::cout << text << std::flush)) {
+    std::cerr << "regbridge: cannot write the output\n";
+    return EXIT_FAILURE;
+  }
+  return EXIT_SUCCESS;
+}
+
+std::string counted(std::size_t count, const std::string& thing) {
+  return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
+}
+
+int run(Config config, const Arguments& arguments,
+        const std::function<void(const Listening&)>& started = {}) {
+  if (!arguments.log_level.empty()) {
+    config.log_level = arguments.log_level;
+  }
+  return run_gateway(config, arguments.simulate, started);
+}
+
+int demo(Arguments arguments, const AdapterTypes& types) {
+  if (arguments.print) {
+    return print(demo_configuration());
+  }
+  Problems problems;
+  auto config = parse_config(demo_configuration(), types, problems);
+  if (!config) {
+    std::cerr << report("the demo", problems);
+    return EXIT_FAILURE;
+  }
+  auto& modbus_port = config->modbus.listen.at(0).port;
+  auto& http_port = config->http_listen.at(0).port;
+  modbus_port = arguments.modbus_port.value_or(modbus_port);
+  http_port = arguments.http_port.value_or(http_port);
+  arguments.simulate = true;
+  return run(*config, arguments, [](const Listening& listening) { print(demo_guide(listening)); });
+}
+
+int dispatch(const std::string& command, const Arguments& arguments, const AdapterTypes& types) {
+  if (command == "demo") {
+    return demo(arguments, types);
+  }
+  if (command == "options") {
+    return print(option_reference(arguments.topic, types));
+  }
+  const auto config = load(arguments.file, types);
+  if (!config) {
+    return EXIT_FAILURE;
+  }
+  if (command == "check") {
+    return print(arguments.file + " is valid: " + counted(config->ports.size(), "port") + ", " +
+                 counted(config->devices.size(), "device") + "\n");
+  }
+  if (command == "map") {
+    return print(format_map(map_of(*config), arguments.format));
+  }
+  return run(*config, arguments);
+}
+
+void declare(CLI::App& app, Arguments& arguments, const AdapterTypes& types) {
+  const auto with_file = [&](const char* name, const char* description) {
+    auto* command = app.add_subcommand(name, description);
+    command->add_option("FILE", arguments.file, "The configuration, in YAML")->required();
+    return command;
+  };
+  const auto add_log_level = [&](CLI::App* command) {
+    command->add_option("--log-level", arguments.log_level, "In place of the file's log.level")
+        ->check(CLI::IsMember({"error", "warn", "info", "debug", "trace"}));
+  };
+
+  auto* run = with_file("run", "Run the gateway, in the foreground");
+  run->add_flag("--simulate", arguments.simulate, "Put simulated devices behind every port");
+  add_log_level(run);
+
+  auto* demo = app.add_subcommand("demo", "Run simulated devices on loopback, and say what to try");
+  demo->add_option("--modbus-port", arguments.modbus_port, "In place of 1502; 0 picks a free one");
+  demo->add_option("--http-port", arguments.http_port, "In place of 9502; 0 picks a free one");
+  demo->add_flag("--print", arguments.print, "Only print the demo's configuration");
+  add_log_level(demo);
+
+  with_file("check", "Check a configuration, opening nothing");
+  with_file("map", "Print a configuration's register map")
+      ->add_option("--format", arguments.format, "The default is table")
+      ->check(CLI::IsMember({"table", "csv", "markdown", "json"}));
+  app.add_subcommand("options", "Print the options of a part of the configuration")
+      ->add_option("TOPIC", arguments.topic, "A section or an adapter")
+      ->required()
+      ->check(CLI::IsMember(reference_topics(types)));
+}
+
+}  // namespace
+
+int run_command_line(int argc, const char* const* argv, const AdapterTypes& types) {
+  CLI::App app("Serves serial devices as Modbus-TCP registers.", "regbridge");
+  Arguments arguments;
+  app.set_version_flag("--version", "regbridge " + std::string(version));
+  app.require_subcommand(0, 1);
+  declare(app, arguments, types);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? EXIT_SUCCESS : usage_error;
+  }
+  if (app.get_subcommands().empty()) {
+    std::cerr << app.help();
+    return usage_error;
+  }
+  return dispatch(app.get_subcommands().front()->get_name(), arguments, types);
+}
+
+}  // namespace regbridge

@@ -1,0 +1,63 @@
+#include "cli/option_reference.hpp"
+
+#include "cli/text_table.hpp"
+#include "config/schema.hpp"
+#include "config/setting_reader.hpp"
+
+namespace regbridge {
+namespace {
+
+void add_rows(Rows& rows, const Option& option, const std::string& prefix, bool descend) {
+  const auto key = prefix + option.name;
+  const auto fallback = option.fallback.empty() ? "" : "`" + option.fallback + "`";
+  rows.push_back({"`" + key + "`", describe_values(option), option.required ? "required" : fallback,
+                  option.description});
+  const bool record = option.type == OptionType::record;
+  if (record || (descend && !option.members.empty())) {
+    const auto inner = key + (record ? "." : option.type == OptionType::list ? "[]." : ".*.");
+    for (const auto& member : record ? option.members : option.members[0].members) {
+      add_rows(rows, member, inner, descend);
+    }
+  }
+}
+
+/// An adapter's own options, and the common ones to which it gives another default.
+std::vector<Option> particular_options(const AdapterType& type) {
+  const auto common = device_schema().members;
+  auto options = device_schema(type).members;
+  const auto is_common = [&](const Option& option) {
+    return std::ranges::find(common, option.name, &Option::name);
+  };
+  std::erase_if(options, [&](const Option& option) {
+    const auto found = is_common(option);
+    return found != common.end() && found->fallback == option.fallback;
+  });
+  std::ranges::stable_partition(
+      options, [&](const Option& option) { return is_common(option) == common.end(); });
+  return options;
+}
+
+}  // namespace
+
+std::vector<std::string> reference_topics(const AdapterTypes& types) {
+  std::vector<std::string> topics{"file", "port", "device"};
+  for (const auto* type : types) {
+    topics.push_back(type->name);
+  }
+  return topics;
+}
+
+std::string option_reference(std::string_view topic, const AdapterTypes& types) {
+  const auto type = std::ranges::find(types, topic, &AdapterType::name);
+  const auto options = type != types.end() ? particular_options(**type)
+                       : topic == "port"   ? port_schema().members
+                       : topic == "device" ? device_schema().members
+                                           : file_schema().members;
+  Rows rows{{"Key", "Takes", "Default", "Meaning"}};
+  for (const auto& option : options) {
+    add_rows(rows, option, "", topic != "file");
+  }
+  return as_markdown(rows);
+}
+
+}  // namespace regbridge

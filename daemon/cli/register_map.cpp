@@ -1,0 +1,174 @@
+#include "cli/register_map.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/text_table.hpp"
+#include "config/device_section.hpp"
+#include "registers/gateway_unit.hpp"
+
+namespace regbridge {
+namespace {
+
+std::vector<Point> by_address(const std::vector<Point>& points) {
+  std::vector<Point> sorted;
+  for (const auto index : address_order(points)) {
+    sorted.push_back(points[index]);
+  }
+  return sorted;
+}
+
+/// A forwarded unit's addresses all belong to the device, so its status is at the gateway's unit.
+MapSection forwarded_section(const DeviceConfig& device, UnitId gateway_unit) {
+  const bool several = device.units.size() > 1;
+  MapSection section{
+      .device = device.name,
+      .unit = gateway_unit,
+      .title =
+          several ? fmt::format("{}: {}, {} units from {} to {}", device.name, device.type->name,
+                                device.units.size(), device.units.front(), device.units.back())
+                  : fmt::format("{}: {}, unit {}", device.name, device.type->name, device.units[0]),
+      .note = fmt::format("Requests are forwarded. The status block of unit N is at unit {}, "
+                          "address {} + {} N.",
+                          gateway_unit, GatewayUnit::status_address(0), status_stride),
+      .bulk = true};
+  for (const auto unit : device.units) {
+    for (auto field : status_fields(GatewayUnit::status_address(unit))) {
+      field.name = several ? fmt::format("{}.{}", unit, field.name) : field.name;
+      section.points.push_back({std::move(field), Role::status});
+    }
+  }
+  return section;
+}
+
+/// The one-based form that many masters use: 40001 for register 0, 00001 for bit 0.
+std::string reference_of(const Point& point) {
+  const int number = point.field.address + 1;
+  return fmt::format("{}{:0{}}", point.table() == Table::bits ? 0 : 4, number,
+                     number > 9999 ? 5 : 4);
+}
+
+std::string table_of(const Point& point) {
+  return point.table() == Table::bits ? "bit" : "register";
+}
+
+std::string explanation_of(const Point& point) {
+  const auto& field = point.field;
+  std::vector<std::string> remarks;
+  if (field.type == Type::text) {
+    remarks.push_back(fmt::format("{} characters", field.count));
+  }
+  if (field.limits && point.writable()) {
+    remarks.push_back(fmt::format("{} to {}", field.limits->min, field.limits->max));
+  }
+  if (field.scale != 1 || !field.units.empty()) {
+    const auto scale = field.scale != 1 ? fmt::format("{:g}", field.scale) : "";
+    remarks.push_back("in " + scale + (scale.empty() || field.units.empty() ? "" : " ") +
+                      field.units);
+  }
+  const auto remark = fmt::format("{}", fmt::join(remarks, ", "));
+  return remark.empty() || field.description.empty() ? field.description + remark
+                                                     : field.description + " (" + remark + ")";
+}
+
+std::string for_people(const std::vector<MapSection>& sections, bool markdown) {
+  std::string text;
+  for (const auto& section : sections) {
+    text +=
+        (text.empty() ? "" : "\n") + std::string(markdown ? "### " : "") + section.title + "\n\n";
+    if (section.bulk) {
+      text += section.note + "\n";
+      continue;
+    }
+    Rows rows{{"Address", "Reference", "Count", "Type", "Access", "Kind", "Name", "Description"}};
+    for (const auto& point : section.points) {
+      const auto& field = point.field;
+      auto explanation = explanation_of(point);
+      if (!markdown) {
+        std::erase(explanation, '`');
+      }
+      rows.push_back({std::to_string(field.address), reference_of(point),
+                      std::to_string(field.size()), std::string(name_of(field.type)),
+                      point.writable() ? "rw" : "r", std::string(point.kind()),
+                      markdown ? "`" + field.name + "`" : field.name, explanation});
+    }
+    text += markdown ? as_markdown(rows) : as_columns(rows);
+  }
+  return text;
+}
+
+nlohmann::ordered_json as_json(const std::vector<MapSection>& sections) {
+  auto entries = nlohmann::ordered_json::array();
+  for (const auto& section : sections) {
+    for (const auto& point : section.points) {
+      const auto& field = point.field;
+      entries.push_back({{"device", section.device},
+                         {"unit", section.unit},
+                         {"name", field.name},
+                         {"kind", point.kind()},
+                         {"table", table_of(point)},
+                         {"address", field.address},
+                         {"count", field.size()},
+                         {"type", name_of(field.type)},
+                         {"writable", point.writable()},
+                         {"scale", field.scale},
+                         {"units", field.units},
+                         {"description", field.description}});
+    }
+  }
+  return entries;
+}
+
+Rows as_rows(const std::vector<MapSection>& sections) {
+  Rows rows{{"device", "unit", "name", "kind", "table", "address", "reference", "count", "type",
+             "writable", "scale", "units", "description"}};
+  for (const auto& section : sections) {
+    for (const auto& point : section.points) {
+      const auto& field = point.field;
+      rows.push_back({section.device, std::to_string(section.unit), field.name,
+                      std::string(point.kind()), table_of(point), std::to_string(field.address),
+                      reference_of(point), std::to_string(field.size()),
+                      std::string(name_of(field.type)), point.writable() ? "true" : "false",
+                      fmt::format("{}", field.scale), field.units, field.description});
+    }
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::vector<MapSection> map_of(const Config& config) {
+  const auto gateway_unit = config.modbus.gateway_unit;
+  std::vector<MapSection> sections;
+  for (const auto& device : config.devices) {
+    for (std::size_t position = 0; position < device.units.size(); ++position) {
+      const auto blueprint = draft(device, position, config.ports[device.port]);
+      if (blueprint.forwarding) {
+        sections.push_back(forwarded_section(device, gateway_unit));
+        break;
+      }
+      const auto unit = device.units[position];
+      sections.push_back(
+          {.device = device.name,
+           .unit = unit,
+           .title = fmt::format("{}: {}, unit {}", device.name, device.type->name, unit),
+           .points = by_address(lay_out(blueprint.points, device.rules.status_address).points)});
+    }
+  }
+  sections.push_back(
+      {.device = std::string(gateway_device_name),
+       .unit = gateway_unit,
+       .title = fmt::format("{}: the gateway, unit {}", gateway_device_name, gateway_unit),
+       .points = GatewayUnit::points()});
+  return sections;
+}
+
+std::string format_map(const std::vector<MapSection>& sections, std::string_view format) {
+  if (format == "json") {
+    return as_json(sections).dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
+  }
+  return format == "csv" ? as_csv(as_rows(sections)) : for_people(sections, format == "markdown");
+}
+
+}  // namespace regbridge

@@ -1,0 +1,27 @@
+// `regbridge map`: every point of a configuration.
+#pragma once
+
+#include "config/config.hpp"
+
+namespace regbridge {
+
+/// The name under which the gateway's own unit is listed.
+inline constexpr std::string_view gateway_device_name = "regbridge";
+
+struct MapSection {
+  std::string device;
+  UnitId unit = 0;
+  std::string title;
+  std::string note;
+  /// Registers, then bits, by address.
+  std::vector<Point> points;
+  /// Too many and too alike to be of use to a person: for programs only.
+  bool bulk = false;
+};
+
+std::vector<MapSection> map_of(const Config& config);
+
+/// `format` is table, csv, markdown or json.
+std::string format_map(const std::vector<MapSection>& sections, std::string_view format);
+
+}  // namespace regbridge

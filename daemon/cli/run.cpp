@@ -1,0 +1,54 @@
+#include "cli/run.hpp"
+
+#include <spdlog/async.h>
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+#include <sys/time.h>
+
+#include <csignal>
+
+#include "gateway/gateway.hpp"
+
+namespace regbridge {
+namespace {
+
+/// Lines go through a bounded queue, so that a log nobody reads holds up no port.
+void start_log(const std::string& level) {
+  constexpr std::size_t queued_lines = 1024;
+  spdlog::init_thread_pool(queued_lines, 1);
+  spdlog::set_default_logger(spdlog::create_async_nb<spdlog::sinks::stderr_color_sink_mt>("log"));
+  spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%-7l%$ %v");
+  spdlog::set_level(spdlog::level::from_str(level));
+}
+
+/// A name look-up, a driver or a full log pipe can block a thread for longer than a stop may take.
+void exit_soon_regardless() {
+  static_cast<void>(std::signal(SIGALRM, [](int) { std::_Exit(EXIT_SUCCESS); }));
+  const itimerval limit{.it_value = {.tv_sec = 1, .tv_usec = 500'000}};
+  ::setitimer(ITIMER_REAL, &limit, nullptr);
+}
+
+}  // namespace
+
+int run_gateway(const Config& config, bool simulate,
+                const std::function<void(const Listening&)>& started) {
+  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+  start_log(config.log_level);
+  int code = EXIT_SUCCESS;
+  try {
+    Gateway gateway(config, simulate);
+    if (started) {
+      started({gateway.modbus_addresses(), gateway.http_addresses()});
+    }
+    gateway.run();
+    spdlog::info("stopping");
+    exit_soon_regardless();
+  } catch (const std::runtime_error& error) {
+    spdlog::error("{}", error.what());
+    code = EXIT_FAILURE;
+  }
+  spdlog::shutdown();
+  return code;
+}
+
+}  // namespace regbridge

@@ -1,0 +1,12 @@
+// The gateway's figures in Prometheus's text format.
+#pragma once
+
+#include "metrics/server_stats.hpp"
+#include "port/port.hpp"
+
+namespace regbridge {
+
+std::string expose_metrics(const ServerStats& server,
+                           const std::vector<std::unique_ptr<Port>>& ports);
+
+}  // namespace regbridge

@@ -1,0 +1,131 @@
+#include "http/http_server.hpp"
+
+#include <pthread.h>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/http/read.hpp>
+#include <boost/beast/http/string_body.hpp>
+#include <boost/beast/http/write.hpp>
+
+namespace regbridge {
+namespace {
+
+namespace asio = boost::asio;
+namespace http = boost::beast::http;
+using asio::ip::tcp;
+using ErrorCode = boost::system::error_code;
+
+constexpr Duration time_limit = 10s;
+constexpr std::size_t max_body_size = 16384;
+
+std::string path_of(std::string_view target) {
+  target = target.substr(0, target.find('?'));
+  std::string path;
+  for (std::size_t at = 0; at < target.size(); ++at) {
+    const auto digit = [&](std::size_t offset) {
+      return at + offset < target.size() ? hex_digit(static_cast<std::uint8_t>(target[at + offset]))
+                                         : -1;
+    };
+    if (target[at] == '%' && digit(1) >= 0 && digit(2) >= 0) {
+      path += static_cast<char>(digit(1) * 16 + digit(2));
+      at += 2;
+    } else {
+      path += target[at];
+    }
+  }
+  return path;
+}
+
+}  // namespace
+
+/// One request and its response, after which the connection is closed.
+class HttpServer::Exchange : public std::enable_shared_from_this<Exchange> {
+ public:
+  Exchange(tcp::socket socket, const Handler& handler)
+      : socket_(std::move(socket)), timer_(socket_.get_executor(), time_limit), handler_(handler) {}
+
+  void start() {
+    timer_.async_wait([weak = weak_from_this()](ErrorCode) {
+      if (const auto self = weak.lock()) {
+        self->close();
+      }
+    });
+    parser_.body_limit(max_body_size);
+    http::async_read(
+        socket_, buffer_, parser_,
+        [self = shared_from_this()](ErrorCode error, std::size_t) { self->respond(error); });
+  }
+
+  void close() {
+    ErrorCode ignored;
+    socket_.close(ignored);
+  }
+
+ private:
+  void respond(ErrorCode error) {
+    auto& request = parser_.get();
+    const bool head = !error && request.method() == http::verb::head;
+    auto answer = error ? HttpResponse{.status = 400, .body = error.message() + "\n"}
+                        : handler_({.method = head ? "GET" : std::string(request.method_string()),
+                                    .path = path_of(request.target()),
+                                    .host = std::string(request[http::field::host]),
+                                    .content_type = std::string(request[http::field::content_type]),
+                                    .body = std::move(request.body())});
+    response_.result(answer.status);
+    response_.set(http::field::content_type, answer.content_type);
+    response_.set(http::field::cache_control, "no-store");
+    response_.set("X-Content-Type-Options", "nosniff");
+    response_.keep_alive(false);
+    response_.content_length(answer.body.size());
+    if (!head) {
+      response_.body() = std::move(answer.body);
+    }
+    http::async_write(socket_, response_, [self = shared_from_this()](ErrorCode, std::size_t) {});
+  }
+
+  tcp::socket socket_;
+  asio::steady_timer timer_;
+  const Handler& handler_;
+  boost::beast::flat_buffer buffer_;
+  http::request_parser<http::string_body> parser_;
+  http::response<http::string_body> response_;
+};
+
+HttpServer::HttpServer(const std::vector<Endpoint>& addresses, Handler handler)
+    : handler_(std::move(handler)),
+      listener_(loop_, addresses, "http.listen",
+                [this](Listener::Accepted accepted) { admit(std::move(accepted)); }),
+      addresses_(listener_.addresses()),
+      thread_([this] {
+        ::pthread_setname_np(::pthread_self(), "http");
+        loop_.run();
+      }) {}
+
+HttpServer::~HttpServer() {
+  loop_.stop();
+  thread_.join();
+}
+
+void HttpServer::admit(Listener::Accepted accepted) {
+  tcp::socket socket(loop_.context());
+  ErrorCode error;
+  socket.assign(tcp::v6(), accepted.socket.get(), error);
+  if (error) {
+    return;
+  }
+  accepted.socket.release();
+  std::erase_if(clients_, [](const auto& client) { return client.expired(); });
+  if (clients_.size() >= max_clients) {
+    clients_.front().lock()->close();
+    clients_.erase(clients_.begin());
+  }
+  const auto exchange = std::make_shared<Exchange>(std::move(socket), handler_);
+  clients_.push_back(exchange);
+  exchange->start();
+}
+
+}  // namespace regbridge

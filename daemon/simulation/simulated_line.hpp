@@ -1,0 +1,60 @@
+// The far end of one port under `--simulate`: a pseudo-terminal with simulators on it, which takes
+// the time that a wire takes. Not thread-safe.
+#pragma once
+
+#include <deque>
+
+#include "config/config.hpp"
+#include "os/descriptor.hpp"
+
+namespace regbridge {
+
+class SimulatedLine final : private Wire {
+ public:
+  struct Member {
+    /// The device's name, followed by "." and the unit id where it has several.
+    std::string name;
+    std::string adapter;
+    UnitId unit;
+    std::unique_ptr<Simulator> simulator;
+    bool powered = true;
+  };
+
+  SimulatedLine(const PortConfig& port, std::vector<Member> members);
+
+  [[nodiscard]] const std::string& port_name() const { return port_name_; }
+  [[nodiscard]] std::vector<Member>& members() { return members_; }
+  [[nodiscard]] bool plugged() const { return plugged_; }
+
+  /// Makes a new pseudo-terminal for the gateway to open, and gives its path.
+  Result<std::string> connect();
+  /// The simulator's own actions, and power_off, power_on, power_cycle, unplug, plug and transmit.
+  Status operate(Member& member, const Action& action);
+
+  /// To be watched for input; negative if there is nothing to watch.
+  [[nodiscard]] int fd() const { return far_end_.get(); }
+  /// Does what is due, and returns when there will be more.
+  Time serve(bool readable);
+
+ private:
+  [[nodiscard]] Time now() const override { return Clock::now(); }
+  void transmit(ByteView bytes, Duration delay) override;
+
+  void receive();
+  void write_out(ByteView bytes);
+  Status transmit_hex(const Action& action);
+
+  std::string port_name_;
+  Duration character_;
+  bool echo_;
+  std::vector<Member> members_;
+  bool plugged_ = true;
+  Descriptor far_end_;
+  /// Held open, or the far end would read as hung up until the gateway opens this one.
+  Descriptor near_end_;
+  /// Pieces, and when each has crossed the wire.
+  std::deque<std::pair<Time, Bytes>> outgoing_;
+  Time received_until_;
+};
+
+}  // namespace regbridge
