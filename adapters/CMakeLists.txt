@@ -12,3 +12,6 @@ endfunction()
 
 regbridge_adapter(modbus PRIVATE PkgConfig::modbus)
 regbridge_adapter(serial-switch)
+regbridge_adapter(agte-hmi)
+regbridge_adapter(saia-d290)
+regbridge_adapter(uaclip)

@@ -1,0 +1,1 @@
+"""The parts that end-to-end tests are put together from."""

@@ -1,0 +1,82 @@
+// One port with its real worker, adapters and images, on virtual time, and a master to poll it.
+#pragma once
+
+#include "config/load.hpp"
+#include "registry.hpp"
+#include "server/router.hpp"
+#include "support/virtual_line.hpp"
+
+namespace regbridge::test {
+
+/// The name of a point and a value for it.
+using Assignment = std::pair<std::string, Value>;
+
+class Plant {
+ public:
+  struct Options {
+    /// The keys of the port, which is called `p`.
+    std::string port = "serial: /dev/null";
+    /// Without simulators, only the line's script answers.
+    bool simulate = true;
+    AdapterTypes types = built_in_adapters();
+  };
+  /// A request on its way. An empty reply means that the master gets none.
+  struct Ticket {
+    std::optional<Bytes> reply;
+    std::shared_ptr<std::atomic<bool>> abandoned = std::make_shared<std::atomic<bool>>(false);
+  };
+
+  /// Each device is its keys but `port`, such as "adapter: modbus, unit: 1". Throws the
+  /// configuration's problems, if any.
+  explicit Plant(const std::vector<std::string>& devices) : Plant(devices, Options{}) {}
+  Plant(const std::vector<std::string>& devices, const Options& options);
+  Plant(const Plant&) = delete;
+
+  /// The worker finishes its turn, so this may take longer.
+  void run(Duration duration);
+  /// False if the condition has not come true within the limit.
+  bool run_until(const std::function<bool()>& condition, Duration limit = 30s);
+  /// Throws if the unit does not come online.
+  void await_online(UnitId unit = 1);
+  /// A new gateway, which remembers nothing, takes over the line.
+  void restart_gateway();
+
+  std::shared_ptr<Ticket> submit(UnitId unit, Bytes pdu);
+  /// Runs until the reply has come.
+  Bytes ask(UnitId unit, Bytes pdu);
+
+  /// Nothing for an exception.
+  std::optional<Value> get(const std::string& point, UnitId unit = 1);
+  /// A point's first number; -1 for an exception.
+  double number(const std::string& point, UnitId unit = 1);
+  /// Writes as many elements as the value has.
+  Exception set(const std::string& point, const Value& value, UnitId unit = 1);
+  /// Writes a command's arguments, named without its prefix, and then a new trigger.
+  Exception fire(const std::string& command, const std::vector<Assignment>& arguments = {},
+                 UnitId unit = 1);
+
+  /// An action of the simulator, or power_off, power_on or power_cycle. Throws if it is refused.
+  void operate(const Action& action, UnitId unit = 1);
+  [[nodiscard]] Snapshot state(UnitId unit = 1);
+
+  [[nodiscard]] Port& port() { return *ports_.front(); }
+  [[nodiscard]] Router& router() { return *router_; }
+  [[nodiscard]] Unit& unit(UnitId id = 1);
+
+  VirtualLine line;
+
+ private:
+  const Point& point_named(const std::string& name, UnitId id);
+  VirtualLine::Member& member(UnitId unit);
+
+  Config config_;
+  std::vector<std::unique_ptr<Port>> ports_;
+  std::optional<Router> router_;
+  int trigger_ = 0;
+};
+
+/// What `regbridge check` says of these devices; empty if they are valid.
+std::string problems_of(const std::vector<std::string>& devices,
+                        const Plant::Options& options = {});
+
+}  // namespace regbridge::test

@@ -1,0 +1,125 @@
+#include "support/virtual_line.hpp"
+
+#include <algorithm>
+
+namespace regbridge::test {
+
+class VirtualLine::End final : public Transport {
+ public:
+  explicit End(VirtualLine& line) : line_(line) {}
+
+  Status open() override {
+    open_ = line_.plugged;
+    if (open_) {
+      ++line_.opens;
+      line_.incoming_.clear();
+      for (auto& member : line_.members) {
+        if (member.powered) {
+          member.simulator->port_opened(line_);
+        }
+      }
+    }
+    return presence();
+  }
+
+  void close() override { open_ = false; }
+
+  Status write(ByteView bytes) override {
+    append(unsent_, bytes);
+    flush();
+    return presence();
+  }
+
+  std::size_t unsent() override { return unsent_.size(); }
+
+  Status discard_unsent() override {
+    unsent_.clear();
+    return {};
+  }
+
+  Status read(Bytes& into, Time deadline, bool /*punctual*/) override {
+    flush();
+    Bytes unheard;
+    line_.wait(open_ ? into : unheard, std::exchange(interrupted_, false) ? Time{} : deadline);
+    return open_ ? presence() : Status{};
+  }
+
+  void interrupt() override { interrupted_ = true; }
+  [[nodiscard]] Time now() const override { return line_.now_; }
+
+ private:
+  [[nodiscard]] Status presence() const {
+    return line_.plugged ? Status{} : Error{Fault::link_down, "unplugged"};
+  }
+
+  void flush() {
+    if (!line_.held && !unsent_.empty() && line_.plugged) {
+      line_.deliver(std::exchange(unsent_, {}));
+    }
+  }
+
+  VirtualLine& line_;
+  Bytes unsent_;
+  bool open_ = false;
+  bool interrupted_ = false;
+};
+
+std::unique_ptr<Transport> VirtualLine::transport() { return std::make_unique<End>(*this); }
+
+void VirtualLine::transmit(ByteView bytes, Duration delay) {
+  auto at = std::max(now_, received_until_) + delay;
+  at = incoming_.empty() ? at : std::max(at, incoming_.back().first);
+  for (const auto byte : bytes) {
+    incoming_.emplace_back(at += character, byte);
+  }
+}
+
+std::vector<Bytes> VirtualLine::take_sent() {
+  std::vector<Bytes> frames;
+  for (auto& each : std::exchange(sent, {})) {
+    frames.push_back(std::move(each.bytes));
+  }
+  return frames;
+}
+
+void VirtualLine::deliver(const Bytes& frame) {
+  sent.push_back({now_, frame});
+  if (echo) {
+    transmit(frame);
+  }
+  received_until_ = std::max(now_, received_until_) + character * std::ssize(frame);
+  if (script && script(frame)) {
+    return;
+  }
+  for (auto& member : members) {
+    if (member.powered) {
+      member.simulator->receive(*this, frame);
+    }
+  }
+}
+
+void VirtualLine::wait(Bytes& into, Time deadline) {
+  now_ += 1us;  // a worker that never waits would otherwise stop the clock
+  const auto before = into.size();
+  for (;;) {
+    Time next = deadline;
+    for (auto& member : members) {
+      if (member.powered && member.simulator->next_wake() <= now_) {
+        member.simulator->wake(*this);
+      }
+      next = member.powered ? std::min(next, member.simulator->next_wake()) : next;
+    }
+    for (; !incoming_.empty() && incoming_.front().first <= now_; incoming_.pop_front()) {
+      into.push_back(incoming_.front().second);
+    }
+    if (into.size() > before || now_ >= deadline) {
+      break;
+    }
+    now_ = std::max(now_, incoming_.empty() ? next : std::min(next, incoming_.front().first));
+  }
+  if (on_tick) {
+    on_tick();
+  }
+}
+
+}  // namespace regbridge::test
