@@ -24,7 +24,7 @@ class Slave final : public SimulatedSlave {
  public:
   Slave(const Setting& options, std::uint8_t address)
       : SimulatedSlave(options["framing"].text, address),
-        first_input_(1000U * (address % 60U)),
+        first_input_(std::size_t{1000} * (address % 60U)),
         size_(table_size(options)) {}
 
   void power_on(Wire& /*wire*/) override {

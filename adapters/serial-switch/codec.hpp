@@ -33,7 +33,7 @@ constexpr int port_of(std::size_t output) {
   return last_port - static_cast<int>(output < 16 ? 2 * output : 2 * (output - 16) + 1);
 }
 constexpr std::size_t output_of(int port) {
-  return static_cast<std::size_t>((last_port - port) / 2 + (port % 2 == 0 ? 16 : 0));
+  return static_cast<std::size_t>(last_port - port) / 2 + (port % 2 == 0 ? 16 : 0);
 }
 
 namespace instruction {

@@ -32,8 +32,8 @@ std::vector<Option> particular_options(const AdapterType& type) {
     const auto found = is_common(option);
     return found != common.end() && found->fallback == option.fallback;
   });
-  std::ranges::stable_partition(
-      options, [&](const Option& option) { return is_common(option) == common.end(); });
+  std::stable_partition(options.begin(), options.end(),
+                        [&](const Option& option) { return is_common(option) == common.end(); });
   return options;
 }
 

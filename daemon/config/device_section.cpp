@@ -157,7 +157,7 @@ class DeviceReader {
       for (const auto& clash :
            find_clashes(lay_out(blueprint.points, device.rules.status_address).points)) {
         problem(
-            device.options.place, "in " + subject_ + ", " + clash,
+            device.options.place, fmt::format("in {}, {}", subject_, clash),
             "give each point its own name and addresses ('status_address' moves the status block)");
       }
     }

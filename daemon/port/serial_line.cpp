@@ -99,7 +99,7 @@ SerialLine::~SerialLine() {
   }
 }
 
-Status SerialLine::set_line() {
+Status SerialLine::set_line() const {
   termios2 settings{};
   if (::ioctl(fd(), TCGETS2, &settings) != 0) {
     return down("cannot read the line settings: " + errno_text());

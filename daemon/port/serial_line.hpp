@@ -28,7 +28,7 @@ class SerialLine {
   SerialLine(Descriptor device, SerialConfig config)
       : device_(std::move(device)), config_(std::move(config)) {}
 
-  Status set_line();
+  Status set_line() const;
   Status set_up_direction();
   Status open_gpio();
   Status turn(bool sending);

@@ -164,7 +164,7 @@ ModbusServer::ModbusServer(EventLoop& loop, ModbusConfig config, Router& router,
       listener_(loop, config_.listen, "modbus.listen",
                 [this](Listener::Accepted accepted) { admit(std::move(accepted)); }) {}
 
-ModbusServer::~ModbusServer() {
+ModbusServer::~ModbusServer() {  // NOLINT(bugprone-exception-escape): a member is always owned
   while (!connections_.empty()) {
     connections_.front()->close(Closure::idle);
   }

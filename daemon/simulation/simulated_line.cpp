@@ -62,7 +62,7 @@ void SimulatedLine::transmit(ByteView bytes, Duration delay) {
   }
 }
 
-void SimulatedLine::write_out(ByteView bytes) {
+void SimulatedLine::write_out(ByteView bytes) const {
   // Like a device, it does not care whether anyone listens.
   [[maybe_unused]] const auto written = ::write(fd(), bytes.data(), bytes.size());
 }

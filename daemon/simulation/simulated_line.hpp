@@ -41,7 +41,7 @@ class SimulatedLine final : private Wire {
   void transmit(ByteView bytes, Duration delay) override;
 
   void receive();
-  void write_out(ByteView bytes);
+  void write_out(ByteView bytes) const;
   Status transmit_hex(const Action& action);
 
   std::string port_name_;

@@ -121,8 +121,8 @@ std::optional<Value> Plant::get(const std::string& name, UnitId id) {
                 unit(id).device().config.rules.encoding);
 }
 
-double Plant::number(const std::string& point, UnitId id) {
-  return get(point, id).value_or(-1).number();
+double Plant::number(const std::string& name, UnitId id) {
+  return get(name, id).value_or(-1).number();
 }
 
 Exception Plant::set(const std::string& name, const Value& value, UnitId id) {

@@ -37,27 +37,27 @@ class Plant {
   /// False if the condition has not come true within the limit.
   bool run_until(const std::function<bool()>& condition, Duration limit = 30s);
   /// Throws if the unit does not come online.
-  void await_online(UnitId unit = 1);
+  void await_online(UnitId id = 1);
   /// A new gateway, which remembers nothing, takes over the line.
   void restart_gateway();
 
-  std::shared_ptr<Ticket> submit(UnitId unit, Bytes pdu);
+  std::shared_ptr<Ticket> submit(UnitId id, Bytes pdu);
   /// Runs until the reply has come.
-  Bytes ask(UnitId unit, Bytes pdu);
+  Bytes ask(UnitId id, Bytes pdu);
 
   /// Nothing for an exception.
-  std::optional<Value> get(const std::string& point, UnitId unit = 1);
+  std::optional<Value> get(const std::string& name, UnitId id = 1);
   /// A point's first number; -1 for an exception.
-  double number(const std::string& point, UnitId unit = 1);
+  double number(const std::string& name, UnitId id = 1);
   /// Writes as many elements as the value has.
-  Exception set(const std::string& point, const Value& value, UnitId unit = 1);
+  Exception set(const std::string& name, const Value& value, UnitId id = 1);
   /// Writes a command's arguments, named without its prefix, and then a new trigger.
   Exception fire(const std::string& command, const std::vector<Assignment>& arguments = {},
-                 UnitId unit = 1);
+                 UnitId id = 1);
 
   /// An action of the simulator, or power_off, power_on or power_cycle. Throws if it is refused.
-  void operate(const Action& action, UnitId unit = 1);
-  [[nodiscard]] Snapshot state(UnitId unit = 1);
+  void operate(const Action& action, UnitId id = 1);
+  [[nodiscard]] Snapshot state(UnitId id = 1);
 
   [[nodiscard]] Port& port() { return *ports_.front(); }
   [[nodiscard]] Router& router() { return *router_; }
@@ -67,7 +67,7 @@ class Plant {
 
  private:
   const Point& point_named(const std::string& name, UnitId id);
-  VirtualLine::Member& member(UnitId unit);
+  VirtualLine::Member& member(UnitId id);
 
   Config config_;
   std::vector<std::unique_ptr<Port>> ports_;

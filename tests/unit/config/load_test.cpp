@@ -1,0 +1,131 @@
+#include "config/load.hpp"
+
+#include <gmock/gmock.h>
+
+#include "registry.hpp"
+
+namespace regbridge::test {
+namespace {
+
+using testing::HasSubstr;
+
+std::string file_with(const std::string& device, const std::string& port = "serial: /dev/x") {
+  return "ports:\n  p: {" + port + "}\ndevices:\n  d: {adapter: modbus, port: p, " + device + "}\n";
+}
+
+std::string complaints(const std::string& text) {
+  Problems problems;
+  EXPECT_FALSE(parse_config(text, built_in_adapters(), problems)) << text;
+  return report("f", problems);
+}
+
+Config loaded(const std::string& text) {
+  Problems problems;
+  const auto config = parse_config(text, built_in_adapters(), problems);
+  EXPECT_EQ(report("f", problems), "");
+  return config.value();
+}
+
+TEST(Configuration, HasDefaultsForAllButAdapterPortAndUnit) {
+  const auto config = loaded(file_with("unit: 1"));
+  EXPECT_EQ(config.modbus.listen.at(0).text(), "0.0.0.0:502");
+  EXPECT_EQ(config.http_listen.at(0).text(), "127.0.0.1:9502");
+  EXPECT_EQ(config.modbus.max_clients, 1024);
+  EXPECT_EQ(config.ports.at(0).serial.baud, 9600);
+  EXPECT_EQ(config.devices.at(0).policy.timeout, 500ms);
+}
+
+TEST(Configuration, TakesValuesAsPeopleTypeThem) {
+  const auto config = loaded(
+      file_with("units: [010, 08, 0x10, 20-21], timeout: 1.5s, deadline: 500 ms, restore: No",
+                "serial: /dev/x, format: 7e2, rtscts: yes"));
+  const auto& device = config.devices.at(0);
+  EXPECT_THAT(device.units, testing::ElementsAre(10, 8, 16, 20, 21));
+  EXPECT_EQ(device.policy.timeout, 1500ms);
+  EXPECT_EQ(device.policy.deadline, 500ms);
+  EXPECT_FALSE(device.rules.restore);
+  const auto& line = config.ports.at(0).serial;
+  EXPECT_TRUE(line.data_bits == 7 && line.parity == Parity::even && line.stop_bits == 2 &&
+              line.rtscts);
+}
+
+TEST(Configuration, TakesFilesAsEditorsSaveThem) {
+  const auto plain = file_with("unit: 7");
+  std::string crlf;
+  std::string little = "\xFF\xFE";
+  std::string big = "\xFE\xFF";
+  for (const char each : plain) {
+    crlf += each == '\n' ? "\r\n" : std::string(1, each);
+    little += {each, '\0'};
+    big += {'\0', each};
+  }
+  for (const auto& text : {"\xEF\xBB\xBF" + plain, crlf, little, big, little.substr(2)}) {
+    EXPECT_EQ(loaded(text).devices.at(0).units.at(0), 7);
+  }
+}
+
+TEST(Configuration, MergesAnchorsWithOwnKeysFirst) {
+  const auto config = loaded(R"(
+ports: {p: {serial: /dev/x}}
+devices:
+  a: &meter {adapter: modbus, port: p, unit: 1, retries: 3}
+  b: {unit: 2, <<: *meter}
+)");
+  EXPECT_EQ(config.devices.at(1).units.at(0), 2);
+  EXPECT_EQ(config.devices.at(1).policy.retries, 3);
+}
+
+TEST(Configuration, GivesPlaceCauseAndRemedyForEveryMistakeAtOnce) {
+  EXPECT_EQ(complaints(R"(ports:
+  usb: {serial: /dev/x, baudrate: 9600}
+devices:
+  a: {adapter: modbus, port: usb, unit: 1, timeout: 300}
+  b: {adapter: modbus, port: ubs, unit: 2}
+  c: {adapter: modbsu, port: usb, unit: 1}
+)"),
+            R"(f:2:25: unknown key 'baudrate' in port 'usb': did you mean 'baud'?
+f:4:53: 'timeout' of device 'a' cannot be '300', which has no unit: write 300ms or 300s
+f:5:30: unknown port 'ubs' in device 'b': did you mean 'usb'?
+f:6:16: unknown adapter 'modbsu': did you mean 'modbus'?
+f:6:41: unit 1 of device 'c' is already used by device 'a' on line 4: give each device its own unit id
+)");
+}
+
+TEST(Configuration, NamesTheCauseOfEachKindOfMistake) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"", "the file is empty"},
+      {"ports: [", "not valid YAML"},
+      {"ports:\n\tp: 1\n", "f:2:1: the line is indented with a tab"},
+      {file_with("unit: 1, unit: 2"), "duplicate key 'unit'"},
+      {file_with("unit: 1, timeout: "), "has no value"},
+      {file_with("unit: 256"), "from 1 to 255"},
+      {file_with("unit: 255"), "the gateway's own"},
+      {file_with("units: 9-3"), "such as 10-20"},
+      {file_with("retries: 1"), "has no 'unit'"},
+      {file_with("unit: 1", "baud: 9600"), "leads nowhere"},
+      {file_with("unit: 1", "serial: /dev/x, tcp: 'a:1'"), "both 'serial' and 'tcp'"},
+      {file_with("unit: 1", "tcp: 192.0.2.7"), "HOST:PORT"},
+      {file_with("unit: 1") + "  e: {adapter: serial-switch, port: p, unit: 2}\n", "cannot share"},
+      {file_with("unit: 1") + "version: 2\n", "'version' cannot be '2'"},
+      {file_with("unit: 1") + "modbus: {listen: plc:502}\n", "no address to listen on"},
+      {file_with("unit: 1") + "modbus: {listen: 0.0.0.0:9502}\n", "listened on twice"},
+      {file_with("unit: 1") + "---\nports: {}\n", "a second YAML document"},
+      {"a: " + std::string(100'000, '['), "nested"},
+  };
+  for (const auto& [text, expected] : cases) {
+    EXPECT_THAT(complaints(text), HasSubstr(expected));
+  }
+}
+
+TEST(Configuration, RefusesAliasesThatExplode) {
+  std::string text = "a0: &a0 [x, x]\n";
+  for (int level = 1; level < 30; ++level) {
+    const auto before = "*a" + std::to_string(level - 1);
+    text += "a" + std::to_string(level) + ": &a" + std::to_string(level) + " [";
+    text.append(before).append(", ").append(before).append("]\n");
+  }
+  EXPECT_THAT(complaints(text), HasSubstr("more than 200000 items"));
+}
+
+}  // namespace
+}  // namespace regbridge::test

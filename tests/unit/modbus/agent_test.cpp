@@ -1,0 +1,128 @@
+#include <gmock/gmock.h>
+
+#include "modbus/framing.hpp"
+#include "support/hex.hpp"
+#include "support/plant.hpp"
+
+namespace regbridge::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+std::string agent(const std::string& points, const std::string& keys = "") {
+  return "adapter: modbus, unit: 1, points: [" + points + "], " + keys;
+}
+
+/// The PDUs sent since the last call.
+std::vector<std::string> requests(Plant& plant) {
+  std::vector<std::string> pdus;
+  for (const auto& frame : plant.line.take_sent()) {
+    pdus.push_back(to_hex(modbus::pdu_in(modbus::Framing::rtu, frame)));
+  }
+  return pdus;
+}
+
+/// Has the slave answer the requests that match with an exception.
+void refuse_where(Plant& plant, Exception exception, std::function<bool(ByteView)> matches) {
+  plant.line.script = [&plant, exception, matches = std::move(matches)](const Bytes& frame) {
+    const bool refused = matches(ByteView(frame).subspan(1));
+    if (refused) {
+      plant.line.transmit(
+          frame_of(modbus::Message{.address = 1, .pdu = exception_reply(frame[1], exception)}));
+    }
+    return refused;
+  };
+}
+
+const std::string three_inputs =
+    "{name: a, table: input, address: 0}, {name: b, table: input, address: 1, count: 2}, "
+    "{name: c, table: input, address: 6}";
+
+TEST(Agent, MergesNeighboursUpToTheLimitAndAcrossGapsOnlyWhereAllowed) {
+  const std::vector<std::pair<std::string, std::vector<std::string>>> plans{
+      {"", {"04 00 00 00 03", "04 00 06 00 01"}},
+      {"max_gap: 3", {"04 00 00 00 07"}},
+      {"max_registers: 2", {"04 00 00 00 01", "04 00 01 00 02", "04 00 06 00 01"}}};
+  for (const auto& [keys, expected] : plans) {
+    Plant plant({agent(three_inputs, keys)});
+    plant.await_online();
+    EXPECT_EQ(requests(plant), expected);
+    EXPECT_EQ(plant.ask(1, hex("03 0002 0005")), hex("03 0A 03EA 0000 0000 0000 03EE"));
+  }
+}
+
+TEST(Agent, SplitsARequestThatTheDeviceRefusesAndRemembers) {
+  Plant plant({agent(three_inputs, "max_gap: 10")});
+  refuse_where(plant, Exception::illegal_address, [](ByteView pdu) { return pdu[4] > 3; });
+  plant.await_online();
+  plant.line.sent.clear();
+  plant.run(1s);
+  EXPECT_THAT(requests(plant), ElementsAre("04 00 00 00 03", "04 00 06 00 01"));
+  EXPECT_EQ(plant.number("c"), 1006);
+}
+
+TEST(Agent, APointThatIsRefusedIsWithdrawnAlone) {
+  Plant plant({agent(three_inputs, "max_gap: 10")});
+  plant.await_online();
+  refuse_where(plant, Exception::illegal_address, [](ByteView pdu) { return pdu[2] + pdu[4] > 6; });
+  plant.run(1500ms);
+  EXPECT_EQ(plant.number("a"), 1000);
+  EXPECT_EQ(plant.get("c"), std::nullopt);
+}
+
+TEST(Agent, EachPointKeepsItsInterval) {
+  Plant plant({agent("{name: a, address: 0, interval: 100ms}, {name: b, address: 1}")});
+  plant.run(1950ms);
+  const auto sent = requests(plant);
+  EXPECT_EQ(std::ranges::count(sent, "03 00 00 00 01"), 20);
+  EXPECT_EQ(std::ranges::count(sent, "03 00 01 00 01"), 2);
+}
+
+TEST(Agent, ConvertsWordOrderAndAddressBothWays) {
+  Plant plant({agent("{name: a, address: 8, at: 100, type: f32, word_order: CDAB, access: rw}")});
+  plant.await_online();
+  plant.line.sent.clear();
+  EXPECT_EQ(plant.ask(1, hex("10 0064 0002 04 4148 0001")), hex("10 0064 0002"));
+  EXPECT_THAT(requests(plant), ElementsAre("10 00 08 00 02 04 00 01 41 48"));
+  plant.run(2s);
+  EXPECT_EQ(plant.ask(1, hex("03 0064 0002")), hex("03 04 4148 0001"));
+}
+
+TEST(Agent, CatersForDevicesThatTakeOnlyBlockWrites) {
+  const std::string point = "{name: a, address: 8, access: write-only}";
+  Plant told({agent(point, "single_writes: false")});
+  EXPECT_EQ(told.set("a", 5), Exception::none);
+  EXPECT_THAT(requests(told), ElementsAre("10 00 08 00 01 02 00 05"));
+
+  Plant learning({agent(point)});
+  refuse_where(learning, Exception::illegal_function, [](ByteView pdu) { return pdu[0] == 6; });
+  EXPECT_EQ(learning.set("a", 5), Exception::none);
+  EXPECT_EQ(learning.set("a", 6), Exception::none);
+  EXPECT_THAT(requests(learning),
+              ElementsAre("06 00 08 00 05", "10 00 08 00 01 02 00 05", "10 00 08 00 01 02 00 06"));
+}
+
+TEST(Agent, ARepeatDoesNotUndoWhatTheDeviceChanged) {
+  Plant plant({agent("{name: a, table: coil, address: 3, access: read-write}")});
+  EXPECT_EQ(plant.set("a", 1), Exception::none);
+  plant.operate({"set", {{"table", "coil"}, {"address", "3"}, {"value", "0"}}});
+  plant.run(2s);
+  EXPECT_EQ(plant.set("a", 1), Exception::none);
+  EXPECT_EQ(plant.number("a"), 0);
+  EXPECT_EQ(plant.state()["writes"].number, 1);
+}
+
+TEST(Agent, RejectsPointsThatCannotWork) {
+  for (const auto& [points, expected] :
+       {std::pair{"{name: a, address: 0, type: u32}, {name: b, address: 1}", "overlaps"},
+        {"{name: a, table: input, address: 0, access: rw}", "cannot be written"},
+        {"{name: a, table: coil, address: 0, type: u16}", "its table cannot hold"},
+        {"{name: a, address: 0, count: 126}", "longer than one request"},
+        {"{name: a, address: 9000}", "'status_address' moves"}}) {
+    EXPECT_THAT(problems_of({agent(points)}), HasSubstr(expected));
+  }
+}
+
+}  // namespace
+}  // namespace regbridge::test
