@@ -55,7 +55,7 @@ void Agenda::consider_job(const Job& job) {
   }
   consider(job.kind == Job::Kind::forwarded_read ? reads : writes,
            job.kind == Job::Kind::broadcast ? now_ : job.unit->rests_until(),
-           {.since = job.request.arrived, .kind = Turn::Kind::job, .unit = job.unit, .job = &job});
+           {.since = job.queued, .kind = Turn::Kind::job, .unit = job.unit, .job = &job});
 }
 
 void Agenda::consider_unit(Unit& unit) {

@@ -35,6 +35,8 @@ struct Job {
   Request request;
   /// For Kind::write.
   Operation operation;
+  /// Not the request's arrival, or a master that sends far ahead would go before all others.
+  Time queued;
   int attempts = 0;
 };
 

@@ -127,6 +127,7 @@ void Port::submit_broadcast(Unit& sender, Request request) {
 }
 
 void Port::enqueue(Job job) {
+  job.queued = transport_->now();
   if (jobs_.push(job)) {
     transport_->interrupt();
   } else {
