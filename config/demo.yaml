@@ -15,7 +15,7 @@ ports:
 devices:
   #>
   #> Serial Switch (unit 1): switch output 0 on, read back outputs 0 to 3, read the analog inputs
-  #>   mbpoll -p 1502 -a 1 -0 -1 -q -o 5 -t 0 -r 0 127.0.0.1 1
+  #>   mbpoll -p 1502 -a 1 -0 -1 -q -t 0 -r 0 127.0.0.1 1
   #>   mbpoll -p 1502 -a 1 -0 -1 -q -t 0 -r 100 -c 4 127.0.0.1
   #>   mbpoll -p 1502 -a 1 -0 -1 -q -t 3 -r 0 -c 16 127.0.0.1
   relays: {adapter: serial-switch, port: usb, unit: 1}

@@ -38,14 +38,18 @@ int run_gateway(const Config& config, bool simulate,
   try {
     Gateway gateway(config, simulate);
     if (started) {
-      started({gateway.modbus_addresses(), gateway.http_addresses()});
+      gateway.when_online(10s, [&] {
+        started({gateway.modbus_addresses(), gateway.http_addresses()});
+      });
     }
     gateway.run();
-    spdlog::info("stopping");
     exit_soon_regardless();
   } catch (const std::runtime_error& error) {
     spdlog::error("{}", error.what());
     code = EXIT_FAILURE;
+  }
+  if (code == EXIT_SUCCESS) {
+    spdlog::info("stopped");
   }
   spdlog::shutdown();
   return code;

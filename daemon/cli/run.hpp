@@ -12,7 +12,8 @@ struct Listening {
   std::vector<Endpoint> http;
 };
 
-/// Runs until SIGTERM or SIGINT, and returns the exit code. `started` is called once it listens.
+/// Runs until SIGTERM or SIGINT, and returns the exit code. `started` is called once the devices
+/// are online.
 int run_gateway(const Config& config, bool simulate,
                 const std::function<void(const Listening&)>& started = {});
 

@@ -78,6 +78,7 @@ Gateway::Gateway(const Config& config, bool simulate)
   loop_.every(1s, [this] {
     last_tick_ = Clock::now();
     modbus_.close_idle_connections(last_tick_);
+    return true;
   });
   spdlog::info("regbridge {} is running{}", version, simulate ? " with simulated devices" : "");
   for (const auto& address : modbus_addresses()) {
@@ -95,6 +96,20 @@ Gateway::~Gateway() {
   for (const auto& port : ports_) {
     port->stop();
   }
+}
+
+void Gateway::when_online(Duration patience, std::function<void()> call) {
+  loop_.every(50ms, [this, give_up = Clock::now() + patience, call = std::move(call)] {
+    for (const auto& port : ports_) {
+      for (const auto& unit : port->units()) {
+        if (unit->image() != nullptr && !unit->status().online && Clock::now() < give_up) {
+          return true;
+        }
+      }
+    }
+    call();
+    return false;
+  });
 }
 
 void Gateway::run() { loop_.run(); }

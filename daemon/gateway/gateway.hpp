@@ -17,6 +17,8 @@ class Gateway {
   [[nodiscard]] std::vector<Endpoint> modbus_addresses() const { return modbus_.addresses(); }
   [[nodiscard]] std::vector<Endpoint> http_addresses() const { return http_.addresses(); }
 
+  /// Calls back once every unit that has points is online, or when the patience is used up.
+  void when_online(Duration patience, std::function<void()> call);
   /// Serves until SIGTERM or SIGINT.
   void run();
 

@@ -11,11 +11,10 @@ namespace asio = boost::asio;
 
 namespace {
 
-void repeat(asio::steady_timer& timer, Duration interval, std::function<void()> call) {
+void repeat(asio::steady_timer& timer, Duration interval, std::function<bool()> call) {
   timer.expires_after(interval);
   timer.async_wait([&timer, interval, call = std::move(call)](boost::system::error_code error) {
-    if (!error) {
-      call();
+    if (!error && call()) {
       repeat(timer, interval, call);
     }
   });
@@ -44,7 +43,7 @@ EventLoop::~EventLoop() = default;
 
 asio::io_context& EventLoop::context() { return parts_->io; }
 
-void EventLoop::every(Duration interval, std::function<void()> call) {
+void EventLoop::every(Duration interval, std::function<bool()> call) {
   repeat(parts_->timers.emplace_back(parts_->io), interval, std::move(call));
 }
 

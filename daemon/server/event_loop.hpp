@@ -20,8 +20,8 @@ class EventLoop {
 
   [[nodiscard]] boost::asio::io_context& context();
 
-  /// Calls back on the loop's thread, for as long as the loop runs.
-  void every(Duration interval, std::function<void()> call);
+  /// Calls back on the loop's thread, for as long as `call` returns true.
+  void every(Duration interval, std::function<bool()> call);
   void on_signals(const std::vector<int>& signals, std::function<void(int)> call);
 
   void run();
