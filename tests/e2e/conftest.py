@@ -2,6 +2,7 @@ import itertools
 
 import pytest
 
+from rig.bus import Bus
 from rig.gateway import PROGRAM, Gateway, on_loopback
 from rig.line import SerialLine, TcpLine
 
@@ -56,3 +57,17 @@ def start(lines, tmp_path):
 @pytest.fixture
 def simulate(start):
     return lambda yaml, *flags, **keywords: start(yaml, "--simulate", *flags, **keywords)
+
+
+@pytest.fixture
+def forward(start, serial_line):
+    """Gives a gateway that forwards units 1 to 9, and its bus, on which 1 to 3 answer."""
+    def run(port="", device="timeout: 2s", **keywords):
+        bus = Bus(serial_line())
+        return start(f"""
+            ports:
+              bus: {{serial: {bus.line.path}, {port}}}
+            devices:
+              slaves: {{adapter: modbus, port: bus, units: 1-9, {device}}}
+            """, **keywords), bus
+    return run

@@ -1,0 +1,50 @@
+"""Modbus RTU slaves on a line, which a test can make misbehave."""
+import struct
+import time
+
+from pymodbus.utilities import computeCRC
+
+
+def rtu_frame(address, pdu):
+    content = bytes([address]) + pdu
+    return content + struct.pack(">H", computeCRC(content))
+
+
+def value_of(address, register):
+    """No two registers that a test reads hold the same, so another request's answer shows."""
+    return 1000 * address + register
+
+
+class Bus:
+    """Reads give `value_of`, writes are confirmed, and other functions are echoed backwards."""
+
+    def __init__(self, line, addresses=(1, 2, 3)):
+        self.line = line
+        self.addresses = set(addresses)
+        self.requests = []
+        self.deliver = line.send  # takes each reply's frame
+        self.silences = []
+        self._replied_at = None
+        self._pending = b""
+        line.on_bytes = self._take
+
+    def _take(self, data):
+        if self._replied_at:
+            self.silences.append(time.monotonic() - self._replied_at)
+            self._replied_at = None
+        frame = self._pending = self._pending + data
+        if len(frame) >= 4 and frame == rtu_frame(frame[0], frame[1:-2]):
+            self._pending = b""
+            self.requests.append((frame[0], frame[1:-2]))
+            if frame[0] in self.addresses:
+                reply = rtu_frame(frame[0], self._answer(frame[0], frame[1:-2]))
+                self._replied_at = time.monotonic()
+                self.deliver(reply)
+
+    @staticmethod
+    def _answer(address, pdu):
+        if pdu[0] in (3, 4):
+            first, count = struct.unpack(">HH", pdu[1:])
+            values = [value_of(address, first + offset) for offset in range(count)]
+            return struct.pack(f">BB{count}H", pdu[0], 2 * count, *values)
+        return pdu[:5] if pdu[0] in (5, 6, 15, 16) else pdu[:1] + pdu[:0:-1]
