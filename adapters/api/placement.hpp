@@ -15,6 +15,8 @@ struct Placement {
   std::size_t position = 0;
   /// The port is a TCP connection, not a serial port.
   bool over_tcp = false;
+  /// The line drops each byte's highest bit.
+  bool seven_bits = false;
 };
 
 }  // namespace regbridge

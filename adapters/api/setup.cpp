@@ -36,9 +36,9 @@ Poll Setup::poll(Duration interval, PollHandler run) {
 
 void Setup::forward_requests(const Forwarding& forwarding) { blueprint_.forwarding = forwarding; }
 
-void Setup::point_to_point(std::string because) {
+void Setup::point_to_point(std::string because, bool full_duplex) {
   blueprint_.alone_because = std::move(because);
-  blueprint_.full_duplex = true;
+  blueprint_.full_duplex = full_duplex;
 }
 
 void Setup::on_bus(std::string protocol, std::optional<int> exclusive_address) {

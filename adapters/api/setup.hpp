@@ -76,8 +76,8 @@ class Setup {
   Poll poll(Duration interval, PollHandler run);
   void forward_requests(const Forwarding& forwarding);
 
-  /// The device is alone on a full-duplex line. `because` completes an error message.
-  void point_to_point(std::string because);
+  /// The device is alone on its line. `because` completes an error message.
+  void point_to_point(std::string because, bool full_duplex = true);
   /// The device is one of several on a half-duplex bus that speaks `protocol`.
   void on_bus(std::string protocol, std::optional<int> exclusive_address = std::nullopt);
 

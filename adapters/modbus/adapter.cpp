@@ -63,10 +63,7 @@ std::unique_ptr<Adapter> create(Setup& setup) {
   const auto& options = setup.options();
   const auto framing = framing_named(options["framing"].text);
   const auto address = address_of(setup, framing);
-  if (framing == Framing::tcp && !setup.placement().over_tcp) {
-    setup.reject(options["framing"], "Modbus-TCP needs a tcp port",
-                 "use rtu or ascii on a serial port");
-  }
+
   if (!options["points"].given) {
     return std::make_unique<Forwarder>(setup, framing, address);
   }

@@ -19,7 +19,7 @@ Option Client::late_reply_option() {
                           "time-outs, and at least 1s.");
 }
 
-Client::Client(Setup& setup, Framing framing, std::uint8_t address)
+Client::Client(Setup& setup, Framing framing, std::uint8_t address, bool exclusive)
     : framing_(framing),
       address_(address),
       timeout_(setup.options()["timeout"].duration()),
@@ -28,7 +28,12 @@ Client::Client(Setup& setup, Framing framing, std::uint8_t address)
       arrears_(bus_.arrears[address]) {
   setup.on_bus(framing == Framing::rtu     ? "Modbus RTU"
                : framing == Framing::ascii ? "Modbus ASCII"
-                                           : "Modbus-TCP");
+                                           : "Modbus-TCP",
+               exclusive ? std::optional<int>(address) : std::nullopt);
+  if (framing == Framing::tcp && !setup.placement().over_tcp) {
+    setup.reject(setup.options()["framing"], "Modbus-TCP needs a tcp port",
+                 "remove 'framing' on a serial port");
+  }
 }
 
 Result<Bytes> Client::ask(Session& session, ByteView request) {

@@ -15,7 +15,8 @@ class Client : public Adapter {
   Status take_unasked(Device& device, ByteView frame) final;
 
  protected:
-  Client(Setup& setup, Framing framing, std::uint8_t address);
+  /// With `exclusive`, no other such client on the port may have this address.
+  Client(Setup& setup, Framing framing, std::uint8_t address, bool exclusive = false);
 
   /// The slave's reply, which may be an exception. Fault::later while a late reply to an earlier
   /// request could be mistaken for it.

@@ -80,7 +80,7 @@ struct DeviceConfig {
   Setting options;
 
   [[nodiscard]] Placement placement(std::size_t position, const PortConfig& on) const {
-    return {&options, units.at(position), position, on.tcp.has_value()};
+    return {&options, units.at(position), position, on.tcp.has_value(), on.serial.data_bits == 7};
   }
 };
 
