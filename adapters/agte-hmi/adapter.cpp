@@ -1,0 +1,87 @@
+#include "agte-hmi/adapter.hpp"
+
+#include "agte-hmi/clock.hpp"
+#include "agte-hmi/commands.hpp"
+#include "agte-hmi/simulator.hpp"
+#include "agte-hmi/touch_panel.hpp"
+#include "agte-hmi/vps.hpp"
+
+namespace regbridge::agte_hmi {
+namespace {
+
+class Display final : public Adapter {
+ public:
+  explicit Display(Setup& setup)
+      : panel_(setup),
+        vps_(setup),
+        screen_(setup.output(
+            {.field = {.name = "screen", .address = 100, .description = "Goes to this screen"},
+             .sharing = Sharing::unseen})),
+        touch_enable_(setup.output({{.name = "touch_enable",
+                                     .address = 101,
+                                     .limits = Limits{0, 1},
+                                     .description = "0 turns the touch panel off"}})) {
+    setup.point_to_point("an AGTE display has no address");
+    declare_clock(setup);
+    declare_commands(setup);
+  }
+
+  Status start(Session& session) override { return vps_.start(session); }
+
+  // The values go first, so that a new screen never shows old ones.
+  Status apply(Session& session, const Outputs& outputs) override {
+    auto status = vps_.apply(session, outputs);
+    if (const auto& screen = outputs[screen_]; status && screen.is_due()) {
+      Bytes body{code::write_register, item::screen};
+      append_u16(body, screen.value.integer<std::uint16_t>());
+      status = session.link.send(frame_of(body));
+    }
+    if (const auto& enable = outputs[touch_enable_]; status && enable.is_due()) {
+      status = session.link.send(frame_of(
+          Bytes{code::write_register, item::touch_enable, enable.value.integer<std::uint8_t>()}));
+    }
+    return status;
+  }
+
+  [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const override {
+    return cut_frame(bytes, silent);
+  }
+
+  /// Frames that are no touch are late replies, or the "OK" that may follow a write.
+  Status take_unasked(Device& device, ByteView frame) override {
+    if (const auto touch = parse_touch(body_of(frame))) {
+      panel_.take(device, *touch);
+    }
+    return {};
+  }
+
+ private:
+  TouchPanel panel_;
+  const Vps vps_;
+  const Output screen_;
+  const Output touch_enable_;
+};
+
+std::vector<Option> display_options() {
+  auto all = Vps::options();
+  all.push_back(option::duration("interval", "500ms", 10ms, 1h,
+                                 "How often the screen, the touch panel and the VPs are read."));
+  all.push_back(option::flag("sync_clock", "false",
+                             "The clock is set whenever it is more than 2 s off the host's local "
+                             "time."));
+  return all;
+}
+
+}  // namespace
+
+const AdapterType& adapter_type() {
+  static const AdapterType type{.name = "agte-hmi",
+                                .summary = "AGTE IHM 3.4 touch display",
+                                .options = display_options(),
+                                .defaults = {{"timeout", "300ms"}},
+                                .create = create_adapter<Display>,
+                                .simulate = make_simulator};
+  return type;
+}
+
+}  // namespace regbridge::agte_hmi

@@ -1,0 +1,11 @@
+// The display's real-time clock.
+#pragma once
+
+#include "api/setup.hpp"
+
+namespace regbridge::agte_hmi {
+
+/// The reading `clock`, its poll, and the command `set_clock`.
+void declare_clock(Setup& setup);
+
+}  // namespace regbridge::agte_hmi

@@ -1,0 +1,84 @@
+#include "agte-hmi/codec.hpp"
+
+#include <array>
+
+namespace regbridge::agte_hmi {
+namespace {
+
+constexpr std::array<std::uint8_t, 2> marks{0x5A, 0xA5};
+/// The marks, the length and the code.
+constexpr std::size_t start_size = 4;
+
+bool has_length(std::uint8_t body_code, std::uint8_t length) {
+  switch (body_code) {
+    case code::read_screen:
+      return length == 2;
+    case code::read_register:
+      return length == 3 || length == 5 || length == 6 || length == 11;
+    case code::write_vp:  // "OK", as the displays that this one resembles send it
+    case code::release:
+      return length == 3;
+    case code::read_vp:
+      return length == 6 || length == 8 || length == 12;
+    default:
+      return false;
+  }
+}
+
+/// Whether a frame starts here, as far as the bytes go.
+bool may_start(ByteView bytes) {
+  return bytes[0] == marks[0] && (bytes.size() < 2 || bytes[1] == marks[1]) &&
+         (bytes.size() < start_size || has_length(bytes[3], bytes[2]));
+}
+
+}  // namespace
+
+Bytes frame_of(ByteView body) {
+  Bytes frame{marks[0], marks[1], low_byte(body.size())};
+  append(frame, body);
+  return frame;
+}
+
+Cut cut_frame(ByteView bytes, bool silent) {
+  if (!may_start(bytes)) {
+    return Cut::skip();
+  }
+  const std::size_t size = bytes.size() < start_size ? start_size : 3U + bytes[2];
+  if (bytes.size() < size) {
+    return silent ? Cut::skip() : Cut::more();
+  }
+  // Marks inside the frame are data, unless what follows them shows that they start the next one.
+  for (auto at = start_size; at < size; ++at) {
+    const auto rest = bytes.subspan(at);
+    if (may_start(rest) && (rest.size() >= start_size || !silent)) {
+      return rest.size() >= start_size ? Cut::skip(at) : Cut::more();
+    }
+  }
+  return Cut::frame(size);
+}
+
+Framer only(std::function<bool(ByteView body)> wanted) {
+  return [wanted = std::move(wanted)](ByteView bytes, bool silent) {
+    const auto cut = cut_frame(bytes, silent);
+    const bool other = cut.kind == Cut::Kind::frame && !wanted(body_of(bytes.first(cut.size)));
+    return other ? Cut::skip(cut.size) : cut;
+  };
+}
+
+std::optional<Touch> parse_touch(ByteView body) {
+  const bool press = body[0] == code::read_register;
+  if (body.size() == 3 && (press || body[0] == code::release)) {
+    return Touch{press ? Touch::Type::key : Touch::Type::release, body[1], body[2]};
+  }
+  if (!press || (body.size() != 5 && body.size() != 6)) {
+    return std::nullopt;
+  }
+  // 81 07 X Y, 81 X Y screen, or 81 X Y. No display is wide enough for an X of 07xx.
+  const std::size_t at = body.size() == 6 && body[1] == item::touch_position ? 2 : 1;
+  return Touch{.type = Touch::Type::position,
+               .screen = at + 4 < body.size() ? std::optional{body[5]} : std::nullopt,
+               .x = word_at(body, at),
+               .y = word_at(body, at + 2)};
+}
+
+}  // namespace regbridge::agte_hmi

@@ -1,0 +1,10 @@
+// The commands that are one frame each, with no reply.
+#pragma once
+
+#include "api/setup.hpp"
+
+namespace regbridge::agte_hmi {
+
+void declare_commands(Setup& setup);
+
+}  // namespace regbridge::agte_hmi

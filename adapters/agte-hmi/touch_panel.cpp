@@ -1,0 +1,141 @@
+#include "agte-hmi/touch_panel.hpp"
+
+#include <utility>
+
+namespace regbridge::agte_hmi {
+namespace {
+
+/// The status reply's last byte, which stands where a key's screen does.
+constexpr std::uint8_t status_changed = 0x5A;
+
+bool may_be_status(const Touch& touch) {
+  return touch.type == Touch::Type::key && touch.code == item::touch_status &&
+         (touch.screen == 0 || touch.screen == status_changed);
+}
+
+bool may_be_position(const Touch& touch) {
+  return touch.type == Touch::Type::position && !touch.screen;
+}
+
+bool same_place(const Touch& left, const Touch& right) {
+  return left.type == right.type && left.x == right.x && left.y == right.y;
+}
+
+std::optional<Touch> extract(std::vector<Touch>& touches, std::vector<Touch>::iterator which) {
+  if (which == touches.end()) {
+    return std::nullopt;
+  }
+  const auto touch = *which;
+  touches.erase(which);
+  return touch;
+}
+
+Reading polled(Setup& setup, std::string name, Address address, std::string description) {
+  return setup.reading({.field = {.name = std::move(name),
+                                  .address = address,
+                                  .description = std::move(description)},
+                        .interval = setup.options()["interval"].duration()});
+}
+
+}  // namespace
+
+TouchPanel::TouchPanel(Setup& setup)
+    : current_screen_(polled(setup, "current_screen", 0, "The screen on display")),
+      status_(
+          polled(setup, "touch_status", 1, "1 if the position has changed since the poll before")),
+      x_(polled(setup, "touch_x", 2, "Where the panel is touched; 65535 for nowhere")),
+      y_(polled(setup, "touch_y", 3, "Likewise")),
+      touch_(setup.event(
+          {.name = "touch",
+           .description = "Touches",
+           .ack = 20,
+           .fields =
+               {{.name = "type", .address = 23, .description = "1 key, 2 position, 3 release"},
+                {.name = "code", .address = 24, .description = "Of a key or a release"},
+                {.name = "screen", .address = 25, .description = "Where it happened"},
+                {.name = "x", .address = 26, .description = "Of a position"},
+                {.name = "y", .address = 27, .description = "Of a position"}},
+           .count = 30})) {
+  setup.poll(setup.options()["interval"].duration(),
+             [this](Session& session) { return poll(session); });
+}
+
+void TouchPanel::take(Device& device, const Touch& touch) {
+  if (!gathered_.empty()) {
+    gathered_.push_back(touch);
+    return;
+  }
+  if (touch.x == nowhere) {
+    return;  // a late reply
+  }
+  if (touch.type == Touch::Type::position) {
+    last_touch_ = touch;
+  }
+  device.raise(touch_, {static_cast<int>(touch.type), touch.code, touch.screen.value_or(screen_),
+                        touch.x, touch.y});
+}
+
+// The display answers in order, so by the screen's reply both others have come. Then one frame of
+// each kind is a reply, and all the rest are events.
+Status TouchPanel::poll(Session& session) {
+  auto outcome = ask(session, {code::read_register, item::touch_status}, may_be_status);
+  outcome = outcome ? ask(session, {code::read_register, item::touch_position}, may_be_position)
+                    : outcome;
+  outcome = outcome ? ask(session, {code::read_screen}, nullptr) : outcome;
+  auto touches = std::exchange(gathered_, {});
+  const auto status = extract_status(touches);
+  const auto position = extract_position(touches, static_cast<bool>(outcome));
+  for (const auto& touch : touches) {
+    take(session.device, touch);
+  }
+  if (outcome && status && position) {
+    last_reply_ = *position;
+    session.device.publish({{current_screen_, screen_},
+                            {status_, status->screen == status_changed},
+                            {x_, position->x},
+                            {y_, position->y}});
+  }
+  return outcome;
+}
+
+Status TouchPanel::ask(Session& session, const Bytes& request, bool (*answers)(const Touch&)) {
+  const auto frame = session.link.exchange(
+      frame_of(request), only([answers](ByteView body) {
+        const auto touch = parse_touch(body);
+        return answers != nullptr ? touch && answers(*touch) : body[0] == code::read_screen;
+      }));
+  if (frame && answers != nullptr) {
+    gathered_.push_back(parse_touch(body_of(*frame)).value());
+  } else if (frame) {
+    screen_ = body_of(*frame)[1];
+  }
+  return frame;
+}
+
+std::optional<Touch> TouchPanel::extract_status(std::vector<Touch>& touches) const {
+  // Key 5 names the screen on display.
+  const auto unlike_a_key = std::ranges::find_if(
+      touches, [this](const Touch& each) { return may_be_status(each) && each.screen != screen_; });
+  return extract(touches, unlike_a_key != touches.end()
+                              ? unlike_a_key
+                              : std::ranges::find_if(touches, may_be_status));
+}
+
+std::optional<Touch> TouchPanel::extract_position(std::vector<Touch>& touches,
+                                                  bool answered) const {
+  // The reply says nowhere, or else nothing new.
+  auto reply = std::ranges::find(touches, nowhere, &Touch::x);
+  auto before = last_touch_;
+  for (auto each = touches.begin(); each != touches.end() && reply == touches.end(); ++each) {
+    if (may_be_position(*each) && (same_place(*each, before) || same_place(*each, last_reply_))) {
+      reply = each;
+    }
+    before = each->type == Touch::Type::position ? *each : before;
+  }
+  if (reply == touches.end() && answered) {
+    reply = std::ranges::find_if(touches, may_be_position);
+  }
+  return extract(touches, reply);
+}
+
+}  // namespace regbridge::agte_hmi

@@ -1,0 +1,35 @@
+// The touch panel: its events, and the poll whose replies look just like them.
+#pragma once
+
+#include "agte-hmi/codec.hpp"
+#include "api/setup.hpp"
+
+namespace regbridge::agte_hmi {
+
+class TouchPanel {
+ public:
+  explicit TouchPanel(Setup& setup);
+
+  void take(Device& device, const Touch& touch);
+
+ private:
+  Status poll(Session& session);
+  /// Without `answers`, the reply is the screen.
+  Status ask(Session& session, const Bytes& request, bool (*answers)(const Touch&));
+  std::optional<Touch> extract_status(std::vector<Touch>& touches) const;
+  std::optional<Touch> extract_position(std::vector<Touch>& touches, bool answered) const;
+
+  Reading current_screen_;
+  Reading status_;
+  Reading x_;
+  Reading y_;
+  Event touch_;
+
+  /// Once a frame that may be a reply has come, the frames wait here until the poll has ended.
+  std::vector<Touch> gathered_;
+  std::uint8_t screen_ = 0;
+  Touch last_touch_;
+  Touch last_reply_;
+};
+
+}  // namespace regbridge::agte_hmi

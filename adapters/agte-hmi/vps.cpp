@@ -1,0 +1,201 @@
+#include "agte-hmi/vps.hpp"
+
+#include <array>
+
+#include "agte-hmi/codec.hpp"
+#include "api/pdu.hpp"
+#include "api/text.hpp"
+
+namespace regbridge::agte_hmi {
+namespace {
+
+/// VP n is at this register plus n, so that adding one moves no other.
+constexpr std::size_t first_vp_address = 1000;
+constexpr std::size_t vp_count = 0x10000;
+constexpr std::array<std::uint16_t, 1> restart_mark{0x5242};
+
+/// One value: a word or two. The count in the request is of bytes.
+Result<Words> read_value(Link& link, std::size_t vp, std::size_t words) {
+  const Bytes request{code::read_vp, high_byte(vp), low_byte(vp), low_byte(2 * words)};
+  const auto frame = link.exchange(frame_of(request), only([&](ByteView body) {
+                                     return body.size() >= request.size() + 2 * words &&
+                                            same_bytes(body.first(3), ByteView(request).first(3));
+                                   }));
+  if (!frame) {
+    return frame.error();
+  }
+  return unpack_registers(body_of(*frame).subspan(request.size(), 2 * words));
+}
+
+Status write_value(Link& link, std::size_t vp, WordView words) {
+  Bytes body{code::write_vp, high_byte(vp), low_byte(vp)};
+  append_registers(body, words);
+  return link.send(frame_of(body));
+}
+
+}  // namespace
+
+std::vector<Option> Vps::options() {
+  using namespace option;
+  return {
+      list("vps",
+           record("vp",
+                  {required(text("name", "", "Its name in the map.")),
+                   required(integer("vp", "", 0, 0xFFFF, "Its address on the display.")),
+                   choice("type", "u16", {"u16", "i16", "u32", "i32", "f32"},
+                          "The last three take this VP and the next."),
+                   integer("count", "1", 1, 60, "Elements of an array."),
+                   access("read-write",
+                          "A reading; an output that reads as the display has it; or an output "
+                          "that is never read."),
+                   integer("at", "", 0, 0xFFFF, "Its register. By default 1000 plus `vp`."),
+                   duration("interval", "", 10ms, 1h, "In place of the device's `interval`."),
+                   number("scale", "1",
+                          "For the map: the engineering value is the raw one times this."),
+                   text("units", "", "For the map."), text("description", "", "For the map.")},
+                  ""),
+           "The display's variables that masters are to see."),
+      flag("confirm_writes", "true", "A read-write VP is read back before the write is answered."),
+      integer("restart_vp", "", 0, 0xFFFF,
+              "A VP that no screen uses. The gateway marks it, and sees a restart by the mark's "
+              "loss.")};
+}
+
+Vps::Vps(Setup& setup) : confirm_(setup.options()["confirm_writes"].flag()) {
+  for (const auto& entry : setup.options()["vps"].items) {
+    declare(setup, entry);
+  }
+  if (setup.options()["restart_vp"].present) {
+    watch_for_restarts(setup);
+  }
+}
+
+void Vps::declare(Setup& setup, const Setting& entry) {
+  const auto& access = entry["access"].text;
+  const auto first = entry["vp"].integer<std::size_t>();
+  const auto address =
+      entry["at"].present ? entry["at"].integer<std::size_t>() : first_vp_address + first;
+  Vp vp{.field = {.name = entry["name"].text,
+                  .address = static_cast<Address>(address),
+                  .type = type_named(entry["type"].text).value(),
+                  .count = entry["count"].integer<std::size_t>(),
+                  .scale = entry["scale"].number,
+                  .units = entry["units"].text,
+                  .description = entry["description"].text},
+        .first = first,
+        .polled = access != "write-only"};
+  const auto subject = "VP '" + escaped(vp.field.name) + "'";
+  const auto end = first + vp.field.size();
+  if (!is_name(vp.field.name)) {
+    setup.reject(entry["name"], "that cannot be the name of a VP", std::string(name_rule));
+  } else if (end > vp_count) {
+    setup.reject(entry["vp"], subject + " runs past 0xFFFF", "check 'vp', 'type' and 'count'");
+  } else if (address >= vp_count) {
+    setup.reject(entry["vp"], subject + " would be past register 65535", "give it an 'at'");
+  } else if (vp.field.scale == 0) {
+    setup.reject(entry["scale"], subject + " has a scale of 0", "leave 'scale' out for 1");
+  }
+  for (const auto& other : vps_) {
+    if (first < other.first + other.field.size() && other.first < end) {
+      setup.reject(entry["vp"], subject + " overlaps '" + other.field.name + "' on the display",
+                   "leave two VPs for each 32-bit value");
+    }
+  }
+
+  const auto interval =
+      (entry["interval"].present ? entry : setup.options())["interval"].duration();
+  if (access == "read-only") {
+    vp.reading = setup.reading({.field = vp.field, .interval = interval});
+  } else {
+    vp.output = setup.output({.field = vp.field,
+                              .sharing = vp.polled ? Sharing::observed : Sharing::none,
+                              .interval = interval});
+  }
+  if (vp.polled) {
+    setup.poll(interval, [this, vp](Session& session) { return poll(session, vp); });
+  }
+  vps_.push_back(std::move(vp));
+}
+
+Status Vps::start(Session& session) const {
+  return restart_vp_ ? write_value(session.link, *restart_vp_, restart_mark) : Status{};
+}
+
+Status Vps::check_mark(Session& session) const {
+  const auto mark = read_value(session.link, restart_vp_.value(), 1);
+  if (mark && mark->front() != restart_mark[0]) {
+    session.device.restarted();
+    return Error{Fault::restarted, "the display has restarted"};
+  }
+  return mark;
+}
+
+void Vps::watch_for_restarts(Setup& setup) {
+  const auto& setting = setup.options()["restart_vp"];
+  restart_vp_ = setting.integer<std::size_t>();
+  for (const auto& vp : vps_) {
+    if (restart_vp_ >= vp.first && restart_vp_ < vp.first + vp.field.size()) {
+      setup.reject(setting, "'restart_vp' is part of '" + vp.field.name + "'", "choose a free VP");
+    }
+  }
+  setup.poll(1s, [this](Session& session) { return check_mark(session); });
+}
+
+Status Vps::poll(Session& session, const Vp& vp) const {
+  const auto width = width_of(vp.field.type);
+  Words words;
+  while (words.size() < vp.field.size()) {
+    const auto value = read_value(session.link, vp.first + words.size(), width);
+    if (!value) {
+      return value;
+    }
+    words.insert(words.end(), value->begin(), value->end());
+  }
+  const auto value = decode(vp.field, words, {});
+  if (vp.reading) {
+    session.device.publish({{*vp.reading, value}});
+    return {};
+  }
+  // What a restart has done to it must not pass for the operator's entry.
+  const auto wanted = session.device.outputs()[vp.output.value()];
+  if (restart_vp_ && wanted.is_known() && wanted.value != value) {
+    if (auto status = check_mark(session); !status) {
+      return status;
+    }
+  }
+  session.device.publish({}, {{*vp.output, value}});
+  return {};
+}
+
+Status Vps::write(Session& session, const Vp& vp, std::size_t offset, WordView words) const {
+  auto status = write_value(session.link, vp.first + offset, words);
+  if (!status || !vp.polled || !confirm_) {
+    return status;
+  }
+  const auto held = read_value(session.link, vp.first + offset, words.size());
+  if (held && !std::ranges::equal(*held, words)) {
+    return Error{Fault::refused, "'" + vp.field.name + "' reads back as another value"};
+  }
+  return held;
+}
+
+Status Vps::apply(Session& session, const Outputs& outputs) const {
+  for (const auto& vp : vps_) {
+    if (!vp.output || !outputs[*vp.output].is_due()) {
+      continue;
+    }
+    const auto& state = outputs[*vp.output];
+    const auto words = encode(vp.field, state.value, {});
+    const auto width = width_of(vp.field.type);
+    for (std::size_t index = 0; index < state.due.size(); ++index) {
+      const auto element = WordView(words).subspan(index * width, width);
+      if (auto status = state.due[index] ? write(session, vp, index * width, element) : Status{};
+          !status) {
+        return status;
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace regbridge::agte_hmi
