@@ -1,0 +1,31 @@
+// The tokens of the sign's script (annex 2 of its manual), by the names that markup gives them.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+namespace regbridge::mp_sign {
+
+struct Token {
+  enum class Takes {
+    nothing,
+    number,    ///< ASCII digits, from `min` to `max`
+    colour,    ///< the same, or a colour's name
+    verbatim,  ///< the manual does not say what
+    name,      ///< of a program or an animation
+    variable,  ///< a letter, and optionally a format
+  };
+
+  std::string_view name;
+  std::string_view bytes;
+  Takes takes = Takes::nothing;
+  int min = 0;
+  int max = 255;
+
+  /// It says how the text appears.
+  [[nodiscard]] bool is_mode() const { return static_cast<unsigned char>(bytes[0]) >= 0xE0; }
+};
+
+std::span<const Token> tokens();
+
+}  // namespace regbridge::mp_sign
