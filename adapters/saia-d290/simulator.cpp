@@ -98,8 +98,10 @@ Status read_optional(const Action& action, std::string_view argument, std::int64
 
 class Terminal final : public Simulator {
  public:
-  explicit Terminal(const Setting& options)
-      : rs485_(options["interface"].text == "rs485"), address_(options["address"].integer()) {}
+  Terminal(const Setting& options, std::size_t position)
+      : rs485_(options["interface"].present ? options["interface"].text == "rs485"
+                                            : options["address"].flag()),
+        address_(options["address"].integer() + static_cast<int>(position)) {}
 
   void power_on(Wire& /*wire*/) override {
     display_.power_on();
@@ -274,7 +276,7 @@ class Terminal final : public Simulator {
 }  // namespace
 
 std::unique_ptr<Simulator> make_simulator(const Placement& placement) {
-  return std::make_unique<Terminal>(*placement.options);
+  return std::make_unique<Terminal>(*placement.options, placement.position);
 }
 
 }  // namespace regbridge::saia_d290

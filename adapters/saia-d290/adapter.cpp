@@ -1,0 +1,222 @@
+#include "saia-d290/adapter.hpp"
+
+#include "saia-d290/commands.hpp"
+#include "saia-d290/icon_art.hpp"
+#include "saia-d290/inputs.hpp"
+#include "saia-d290/screen.hpp"
+#include "saia-d290/simulator.hpp"
+
+namespace regbridge::saia_d290 {
+namespace {
+
+/// The screens on one port, by address: a broadcast writes on them all.
+using Audience = std::map<int, std::pair<Screen*, Device*>>;
+
+Output switched(Setup& setup, std::string name, Address address, double most,
+                std::string description) {
+  return setup.output({{.name = std::move(name),
+                        .address = address,
+                        .limits = Limits{0, most},
+                        .description = std::move(description)}});
+}
+
+class D290 final : public Adapter {
+ public:
+  explicit D290(Setup& setup)
+      : line_(setup),
+        inputs_(setup, line_),
+        screen_(setup, line_),
+        audience_(setup.port_state<Audience>()),
+        icons_(read_icons(setup)),
+        backlight_(switched(setup, "backlight", 180, 1, "")),
+        key_leds_(setup.output({.field = {.name = "key_leds",
+                                          .type = Type::bit,
+                                          .count = 6,
+                                          .description = "LEDs 1 to 6; one command sets them all"},
+                                .packed = Packed{"key_leds_word", 181}})),
+        contrast_(switched(setup, "contrast", 182, 13, "7 is medium; 0 leaves it")),
+        buzzer_(switched(setup, "buzzer", 183, 1, "")),
+        setup_lock_(switched(setup, "setup_lock", 184, 1, "1 keeps the operator out of the setup")),
+        cursor_visible_(switched(setup, "cursor_visible", 185, 1, "")) {
+    const auto restart_check = setup.options()["restart_check"].duration();
+    if (restart_check > 0s && !setup.placement().seven_bits) {
+      if (icons_.empty()) {
+        icons_[icon_count] = {};  // a blank one, so that there is something to lose
+      }
+      setup.poll(restart_check, [this](Session& session) { return poll_icons(session); });
+    }
+    setup.command(spec::clear(), std::bind_front(&D290::clear, this));
+    setup.command(spec::home(),
+                  [this](Session& session, Call&) { return move(session, command::home); });
+    setup.command(spec::move_cursor(), std::bind_front(&D290::move_cursor, this));
+    setup.command(spec::delete_line(), std::bind_front(&D290::delete_line, this));
+    setup.command(spec::clear_keys(), [this](Session& session, Call&) {
+      return line_.send(session.link, command::clear_keys);
+    });
+    setup.command(spec::factory_restart(), std::bind_front(&D290::factory_restart, this));
+    setup.command(spec::step_contrast(), std::bind_front(&D290::step_contrast, this));
+    setup.command(spec::load_icon(), std::bind_front(&D290::load_icon, this));
+    setup.command(spec::write_at(), std::bind_front(&D290::write_text, this, false));
+    setup.command(spec::broadcast(), std::bind_front(&D290::write_text, this, true));
+  }
+
+  void opened(Device& device) override { audience_[line_.address()] = {&screen_, &device}; }
+
+  Status start(Session& session) override {
+    // A dead terminal is found out before its icons take up the bus.
+    Status status = line_.ask(session.link, command::poll_sensors, cut_sensor_reply);
+    for (auto icon = icons_.begin(); status && icon != icons_.end(); ++icon) {
+      status = line_.send(session.link, command::load_icon(icon->first, icon->second));
+    }
+    return status ? screen_.start(session) : status;
+  }
+
+  Status apply(Session& session, const Outputs& outputs) override {
+    std::string settings;
+    for (const auto& [output, setting] : {std::pair{backlight_, &command::backlight},
+                                          {buzzer_, &command::buzzer},
+                                          {setup_lock_, &command::setup_lock},
+                                          {cursor_visible_, &command::cursor_visible}}) {
+      settings += outputs[output].is_due() ? setting(outputs[output].value.flag()) : "";
+    }
+    if (const auto& contrast = outputs[contrast_]; contrast.is_due() && contrast.value.flag()) {
+      settings += command::contrast(contrast.value.integer());
+    }
+    if (const auto& leds = outputs[key_leds_]; leds.is_due()) {
+      unsigned bits = 0;
+      for (std::size_t led = 0; led < leds.due.size(); ++led) {
+        bits |= leds.value.integer<unsigned>(led) << led;
+      }
+      settings += command::key_leds(bits);
+    }
+    return screen_.apply(session, outputs, settings);
+  }
+
+  [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const override {
+    return inputs_.cut_unasked(bytes, silent);
+  }
+
+  Status take_unasked(Device& device, ByteView frame) override {
+    inputs_.take_unasked(device, frame);
+    return {};
+  }
+
+ private:
+  /// Icons are lost with the power. A terminal that keeps none at all is not started for ever.
+  Status poll_icons(Session& session) {
+    const auto reply = line_.ask(session.link, command::poll_icons, cut_icon_reply);
+    if (reply && reply->front() == icons_stored) {
+      vain_downloads_ = 0;
+    } else if (reply && vain_downloads_ < 2) {
+      ++vain_downloads_;
+      session.device.restarted();
+    }
+    return reply;
+  }
+
+  Status clear(Session& session, Call& /*call*/) {
+    screen_.note_clear(session.device);
+    return line_.send(session.link, command::clear);
+  }
+
+  Status move(Session& session, std::string_view step) {
+    screen_.note_cursor_move(session.device);
+    return line_.send(session.link, step);
+  }
+
+  Status move_cursor(Session& session, Call& call) {
+    using namespace command;
+    constexpr std::array steps{cursor_up,    cursor_down, cursor_left,
+                               cursor_right, line_feed,   carriage_return};
+    return move(session, steps.at(call.arguments[0].integer<std::size_t>() - 1));
+  }
+
+  Status delete_line(Session& session, Call& call) {
+    const auto row = call.arguments[0].integer<std::size_t>() - 1;
+    auto status = line_.send(session.link, command::position(0, row).append(command::delete_line));
+    if (status) {
+      screen_.note_text(session.device, 0, row, std::string(columns, ' '));
+    }
+    return status;
+  }
+
+  Status factory_restart(Session& session, Call& /*call*/) {
+    session.device.forget(contrast_);
+    session.device.forget(backlight_);
+    return line_.send(session.link, command::factory_restart);
+  }
+
+  Status step_contrast(Session& session, Call& call) {
+    session.device.forget(contrast_);
+    return line_.send(session.link, call.arguments[0].integer() == 1 ? command::contrast_up
+                                                                     : command::contrast_down);
+  }
+
+  Status load_icon(Session& session, Call& call) {
+    const int number = call.arguments[0].integer();
+    Icon icon{};
+    for (std::size_t column = 0; column < icon.size(); ++column) {
+      icon.at(column) = call.arguments[1].integer<std::uint16_t>(column);
+    }
+    auto status = line_.send(session.link, command::load_icon(number, icon));
+    if (status) {
+      icons_[number] = icon;
+    }
+    return status ? screen_.redraw_icon(session, number) : status;
+  }
+
+  Status write_text(bool to_all, Session& session, Call& call) {
+    const auto column = call.arguments[0].integer<std::size_t>() - 1;
+    const auto row = call.arguments[1].integer<std::size_t>() - 1;
+    const auto& text = call.arguments[2].text;
+    const auto commands = screen_.text_at(column, row, text);
+    auto status =
+        to_all ? line_.send_to_all(session.link, commands) : line_.send(session.link, commands);
+    for (const auto& [address, member] : audience_) {
+      if (status && (to_all || address == line_.address())) {
+        member.first->note_text(*member.second, column, row, text);
+      }
+    }
+    return status;
+  }
+
+  const Line line_;
+  const Inputs inputs_;
+  Screen screen_;
+  Audience& audience_;
+  std::map<int, Icon> icons_;
+  const Output backlight_;
+  const Output key_leds_;
+  const Output contrast_;
+  const Output buzzer_;
+  const Output setup_lock_;
+  const Output cursor_visible_;
+  int vain_downloads_ = 0;
+};
+
+}  // namespace
+
+const AdapterType& adapter_type() {
+  using namespace option;
+  static const AdapterType type{
+      .name = "saia-d290",
+      .summary = "Saia PCD7.D290 terminal: 8 lines of 20 characters, 6 keys, climate sensors",
+      .options = {choice("interface", "", {"rs232", "rs485"},
+                         "By default rs232 for address 0, and rs485 for the others."),
+                  integer(
+                      "address", "0", 0, max_address,
+                      "0 is point to point. With `units`, the first one's; the others count up."),
+                  icons_option(),
+                  duration("key_interval", "100ms", 1ms, 1min,
+                           "How often keys are asked for on RS-485."),
+                  duration("sensor_interval", "2s", 10ms, 1h, "How often the sensors are read."),
+                  duration("restart_check", "2s", 0s, 1h,
+                           "How often it is asked whether it still has its icons; 0s is never.")},
+      .defaults = {{"timeout", "150ms"}},
+      .takes_units = true,
+      .create = create_adapter<D290>,
+      .simulate = make_simulator};
+  return type;
+}
+
+}  // namespace regbridge::saia_d290

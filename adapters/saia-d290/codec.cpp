@@ -1,0 +1,135 @@
+#include "saia-d290/codec.hpp"
+
+#include "api/text.hpp"
+
+namespace regbridge::saia_d290 {
+namespace {
+
+constexpr std::size_t sensor_reply_size = 12;
+
+std::string raw(std::initializer_list<int> codes) {
+  std::string bytes;
+  for (const int code : codes) {
+    bytes += static_cast<char>(code);
+  }
+  return bytes;
+}
+
+/// Whether the bytes start with `head`, as far as they go.
+bool begin_like(ByteView bytes, const Bytes& head) {
+  const auto size = std::min(bytes.size(), head.size());
+  return same_bytes(bytes.first(size), ByteView(head).first(size));
+}
+
+}  // namespace
+
+namespace command {
+
+std::string select(int address) {
+  return raw({0x1B, 'I', '0' + address / 10, '0' + address % 10, 0x04});
+}
+
+std::string position(std::size_t column, std::size_t row) {
+  return raw({0x10, 32 + static_cast<int>(column), 32 + static_cast<int>(row)});
+}
+
+std::string contrast(int level) { return "\033@D" + raw({level + (level < 10 ? '0' : 'A' - 10)}); }
+std::string buzzer(bool on) { return on ? "\033@r1" : "\033@r0"; }
+std::string setup_lock(bool on) { return on ? "\033@G1" : "\033@G0"; }
+std::string double_width(bool on) { return on ? "\033@M1" : "\033@M2"; }
+std::string double_height(bool on) { return on ? "\033@M3" : "\033@M4"; }
+std::string cursor_visible(bool on) { return on ? "\033B11\004" : "\033B00\004"; }
+std::string backlight(bool on) { return on ? "\033L" : "\033O"; }
+
+std::string key_leds(unsigned leds) {
+  return "\033U" +
+         raw({0x20 + static_cast<int>(leds & 0x0FU), 0x20 + static_cast<int>(leds >> 4U)});
+}
+
+std::string load_icon(int number, const Icon& icon) {
+  std::string bytes;
+  for (const int band : {1, 2}) {
+    bytes += raw({0x17, number, band});
+    for (const auto column : icon) {
+      bytes += static_cast<char>(band == 1 ? low_byte(column) : high_byte(column));
+    }
+  }
+  return bytes;
+}
+
+std::string static_icon(int number, int band) { return raw({0x19, number, band}); }
+
+std::string dynamic_icon(bool second, int first_number, int second_number, int band) {
+  return raw({0x18, second ? '1' : '0', first_number, second_number, band});
+}
+
+}  // namespace command
+
+char character_code(char latin1, bool seven_bits) {
+  // Code page 437 from 0x80 on, with a dot for each character that Latin-1 lacks.
+  static const auto upper_half = [] {
+    auto page = utf8_to_latin1("ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥..áíóúñÑªº¿.¬½¼¡«»");
+    page.resize(0xE0 - 0x80, '.');
+    return page + utf8_to_latin1(".ß....µ..........±....÷.°.·..²");
+  }();
+  const auto at = upper_half.find(latin1);
+  const bool has_it = !seven_bits && latin1 != '.' && at != std::string::npos;
+  return has_it ? static_cast<char>(0x80 + at) : to_ascii(latin1);
+}
+
+std::optional<std::uint8_t> key_of(std::uint8_t code, bool polled) {
+  if (code == 0x71 || (polled && code == 0x01)) {
+    return 0x01;
+  }
+  const bool known = code == 0x05 || code == 0x06 || code == 0x08 || code == 0x0B || code == 0x0D;
+  return known ? std::optional{code} : std::nullopt;
+}
+
+// Two digits for the count and two for the code; "00" may stand alone.
+Cut cut_key_reply(ByteView bytes, bool silent) {
+  if (bytes[0] != '0' || (bytes.size() > 1 && (bytes[1] < '0' || bytes[1] > '8'))) {
+    return Cut::skip();
+  }
+  if (bytes.size() < 4) {
+    return !silent ? Cut::more() : to_text(bytes) == "00" ? Cut::frame(2) : Cut::skip();
+  }
+  const auto code = from_hex(to_text(bytes.subspan(2, 2))).value_or(Bytes{});
+  const bool good = code.size() == 1 && (code[0] == 0 || key_of(code[0], true));
+  return good ? Cut::frame(4) : Cut::skip();
+}
+
+KeyReply parse_key_reply(ByteView frame) {
+  const auto fields = from_hex(to_text(frame)).value();
+  const auto key = fields[0] > 0 ? key_of(fields[1], true) : std::nullopt;
+  return key ? KeyReply{fields[0], *key} : KeyReply{};
+}
+
+// 07 00 09, the error, the temperature (4) and the humidity (4).
+Cut cut_sensor_reply(ByteView bytes, bool silent) {
+  const bool whole = begin_like(bytes, {0x07, 0x00, 0x09});
+  // With the first or second byte lost, it is still known by the other two.
+  const bool damaged = begin_like(bytes, {0x00, 0x09}) || begin_like(bytes, {0x07, 0x09});
+  if (!whole && !damaged) {
+    return Cut::skip();
+  }
+  const auto size = sensor_reply_size - (whole ? 0 : 1);
+  if (bytes.size() < size) {
+    return silent ? Cut::skip(bytes.size()) : Cut::more();
+  }
+  return whole ? Cut::frame(size) : Cut::skip(size);
+}
+
+Sensors parse_sensor_reply(ByteView frame) {
+  Cursor in(frame.subspan(3));
+  return {in.u8(), static_cast<std::int32_t>(in.u32()), static_cast<std::int32_t>(in.u32())};
+}
+
+Cut cut_icon_reply(ByteView bytes, bool silent) {
+  if (bytes[0] == icons_stored || bytes[0] == icons_absent) {
+    return Cut::frame(1);
+  }
+  const auto late = cut_sensor_reply(bytes, silent);  // whose data may hold either byte
+  return late.kind == Cut::Kind::frame ? Cut::skip(late.size) : late;
+}
+
+}  // namespace regbridge::saia_d290

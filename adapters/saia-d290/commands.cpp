@@ -1,0 +1,75 @@
+#include "saia-d290/commands.hpp"
+
+#include "saia-d290/codec.hpp"
+
+namespace regbridge::saia_d290::spec {
+namespace {
+
+Field counted(std::string name, int address, double most, std::string description = {}) {
+  return {.name = std::move(name),
+          .address = static_cast<Address>(address),
+          .limits = Limits{1, most},
+          .description = std::move(description)};
+}
+
+CommandSpec text_command(std::string name, std::string description, int first) {
+  return {std::move(name),
+          std::move(description),
+          {counted("column", first, columns),
+           counted("row", first + 1, rows),
+           {.name = "text",
+            .address = static_cast<Address>(first + 2),
+            .type = Type::text,
+            .count = columns * rows,
+            .description = "It wraps"}},
+          static_cast<Address>(first + 82)};
+}
+
+}  // namespace
+
+CommandSpec clear() { return {"clear", "Clears the screen", {}, 300}; }
+
+CommandSpec home() { return {"home", "Moves the cursor to the first cell", {}, 310}; }
+
+CommandSpec move_cursor() {
+  return {"move_cursor",
+          "Moves the cursor one step",
+          {counted("direction", 320, 6, "Up, down, left, right, line feed, carriage return")},
+          321};
+}
+
+CommandSpec delete_line() {
+  return {"delete_line", "Clears a line", {counted("row", 330, rows)}, 331};
+}
+
+CommandSpec clear_keys() { return {"clear_keys", "Empties the terminal's key buffer", {}, 340}; }
+
+CommandSpec factory_restart() {
+  return {"factory_restart", "Resets contrast and backlight", {}, 350};
+}
+
+CommandSpec step_contrast() {
+  return {"step_contrast",
+          "Changes the contrast by one",
+          {counted("direction", 360, 2, "Up, down")},
+          361};
+}
+
+CommandSpec load_icon() {
+  return {"load_icon",
+          "Stores an icon",
+          {counted("number", 370, icon_count),
+           {.name = "pixels",
+            .address = 371,
+            .count = Icon().size(),
+            .description = "A register for each column, lowest bit on top"}},
+          389};
+}
+
+CommandSpec write_at() { return text_command("write_at", "Writes text at a position", 400); }
+
+CommandSpec broadcast() {
+  return text_command("broadcast", "The same on every terminal of the port", 500);
+}
+
+}  // namespace regbridge::saia_d290::spec

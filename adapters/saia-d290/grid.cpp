@@ -1,0 +1,107 @@
+#include "saia-d290/grid.hpp"
+
+namespace regbridge::saia_d290 {
+namespace {
+
+/// Writes glyphs, and moves the cursor and switches sizes only where it has to.
+class Pen {
+ public:
+  void draw(std::size_t column, std::size_t row, const Glyph& glyph) {
+    if (cursor_ != std::pair{column, row}) {
+      commands_ += command::position(column, row);
+    }
+    cursor_ = {column + glyph.width(), row};
+    if (glyph.band == 0) {
+      set_size(glyph);
+      commands_ += glyph.code == 0 ? ' ' : glyph.code;
+      return;
+    }
+    set_size({});
+    commands_ += glyph.alternate == 0
+                     ? command::static_icon(glyph.icon, glyph.band)
+                     : command::dynamic_icon(glyph.second, glyph.icon, glyph.alternate, glyph.band);
+    cursor_.reset();  // the manual does not say where an icon leaves it
+  }
+
+  std::string finish() {
+    set_size({});
+    return commands_;
+  }
+
+ private:
+  void set_size(const Glyph& glyph) {
+    commands_ += glyph.wide != size_.wide ? command::double_width(glyph.wide) : "";
+    commands_ += glyph.tall != size_.tall ? command::double_height(glyph.tall) : "";
+    size_ = glyph;
+  }
+
+  std::string commands_;
+  std::optional<std::pair<std::size_t, std::size_t>> cursor_;
+  Glyph size_;
+};
+
+}  // namespace
+
+void Grid::evict(std::size_t column, std::size_t row) {
+  const auto cell = cells_[row][column];
+  for (std::size_t below = 0; below < cell.glyph.height(); ++below) {
+    for (std::size_t right = 0; right < cell.glyph.width(); ++right) {
+      cells_[row - cell.below + below][column - cell.right + right] = {{.code = ' '}};
+    }
+  }
+}
+
+void Grid::put(std::size_t column, std::size_t row, const Glyph& glyph) {
+  for (std::size_t below = 0; below < glyph.height(); ++below) {
+    for (std::size_t right = 0; right < glyph.width(); ++right) {
+      evict(column + right, row + below);
+      cells_[row + below][column + right] = {glyph, right, below};
+    }
+  }
+}
+
+void Grid::copy_row(const Grid& other, std::size_t row) {
+  for (std::size_t column = 0; column < columns; ++column) {
+    if (const auto& cell = other.cells_[row][column]; cell.is_first() && cell.glyph != Glyph{}) {
+      put(column, row, cell.glyph);
+    }
+  }
+}
+
+void Grid::release_row(std::size_t row) {
+  for (std::size_t column = 0; column < columns; ++column) {
+    evict(column, row);
+  }
+  cells_[row].fill({});
+}
+
+void Grid::doubt(const std::function<bool(std::size_t row, const Glyph&)>& matches) {
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (auto& cell : cells_[row]) {
+      cell.doubtful = cell.doubtful || (cell.glyph != Glyph{} && matches(row, cell.glyph));
+    }
+  }
+}
+
+void Grid::doubt_differences(const Grid& other) {
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t column = 0; column < columns; ++column) {
+      cells_[row][column].doubtful = cells_[row][column] != other.cells_[row][column];
+    }
+  }
+}
+
+std::string Grid::changes_to(const Grid& wanted) const {
+  Pen pen;
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t column = 0; column < columns; ++column) {
+      const auto& cell = wanted.cells_[row][column];
+      if (cell.is_first() && cell != cells_[row][column]) {
+        pen.draw(column, row, cell.glyph);
+      }
+    }
+  }
+  return pen.finish();
+}
+
+}  // namespace regbridge::saia_d290

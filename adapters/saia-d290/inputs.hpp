@@ -1,0 +1,26 @@
+// What the terminal reports: its keys and its sensors.
+#pragma once
+
+#include "saia-d290/line.hpp"
+
+namespace regbridge::saia_d290 {
+
+class Inputs {
+ public:
+  Inputs(Setup& setup, const Line& line);
+
+  [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const;
+  void take_unasked(Device& device, ByteView frame) const;
+
+ private:
+  Status poll_keys(Session& session) const;
+  Status poll_sensors(Session& session) const;
+
+  const Line& line_;
+  Reading temperature_;
+  Reading humidity_;
+  Reading sensor_error_;
+  Event key_;
+};
+
+}  // namespace regbridge::saia_d290

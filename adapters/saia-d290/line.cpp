@@ -1,0 +1,45 @@
+#include "saia-d290/line.hpp"
+
+namespace regbridge::saia_d290 {
+
+Line::Line(Setup& setup) {
+  const auto& address = setup.options()["address"];
+  const auto& interface = setup.options()["interface"];
+  address_ = address.integer() + static_cast<int>(setup.placement().position);
+  half_duplex_ = interface.present ? interface.text == "rs485" : address_ != 0;
+  if (address_ > max_address) {
+    setup.reject(address, "the last unit's address would be above 32", "start lower");
+  }
+  if (address_ == 0) {
+    setup.point_to_point("a D290 with address 0 obeys everything on its line", !half_duplex_);
+  } else if (!half_duplex_) {
+    setup.point_to_point("a D290 on RS-232 does not say whose keys it sends");
+  } else {
+    setup.on_bus("the D290's protocol", address_);
+  }
+}
+
+// Always with its select: a terminal that has restarted is no longer selected.
+Bytes Line::addressed(int to, std::string_view commands) const {
+  return to_bytes((address_ == 0 ? "" : command::select(to)) + std::string(commands));
+}
+
+Status Line::send(Link& link, std::string_view commands) const {
+  return commands.empty() ? Status{} : link.send(addressed(address_, commands));
+}
+
+Status Line::send_to_all(Link& link, std::string_view commands) const {
+  return link.send(addressed(0, commands));
+}
+
+Result<Bytes> Line::ask(Link& link, std::string_view poll, const Framer& reply) const {
+  auto frame = link.exchange(addressed(address_, poll), reply);
+  // A reply names no terminal, so a late one would pass for the next terminal's.
+  const Status status(frame);
+  if (half_duplex_ && (status.is(Fault::timeout) || status.is(Fault::garbled))) {
+    return link.listen(reply);
+  }
+  return frame;
+}
+
+}  // namespace regbridge::saia_d290

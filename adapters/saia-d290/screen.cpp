@@ -1,0 +1,189 @@
+#include "saia-d290/screen.hpp"
+
+#include <utility>
+
+namespace regbridge::saia_d290 {
+namespace {
+
+constexpr std::size_t icon_places = 20;
+
+std::vector<Output> declare_lines(Setup& setup) {
+  std::vector<Output> lines;
+  for (std::size_t row = 0; row < rows; ++row) {
+    lines.push_back(setup.output({{.name = "line" + std::to_string(row + 1),
+                                   .address = static_cast<Address>(100 + 10 * row),
+                                   .type = Type::text,
+                                   .count = columns}}));
+  }
+  return lines;
+}
+
+Output per_line(Setup& setup, const std::string& name, Address bit, Address word,
+                std::string description) {
+  return setup.output({.field = {.name = name,
+                                 .address = bit,
+                                 .type = Type::bit,
+                                 .count = rows,
+                                 .description = std::move(description)},
+                       .packed = Packed{name + "_word", word}});
+}
+
+Output per_place(Setup& setup, std::string name, Address address, double most,
+                 std::string description) {
+  return setup.output({{.name = std::move(name),
+                        .address = address,
+                        .count = icon_places,
+                        .limits = Limits{0, most},
+                        .description = std::move(description)}});
+}
+
+}  // namespace
+
+Screen::Screen(Setup& setup, const Line& line)
+    : line_(line),
+      seven_bits_(setup.placement().seven_bits),
+      restore_(setup.options()["restore"].flag()),
+      lines_(declare_lines(setup)),
+      wide_(per_line(setup, "double_width", 10, 188, "For each line; it then shows 10 characters")),
+      tall_(per_line(setup, "double_height", 20, 189, "For each line; it then hides the next")),
+      cursor_(setup.output({.field = {.name = "cursor",
+                                      .address = 186,
+                                      .count = 2,
+                                      .limits = Limits{0, columns},
+                                      .description = "Its column and row, from 1; 0 leaves it"},
+                            .check = [](const Value& at) { return at.number(1) <= rows; }})),
+      icon_columns_(
+          per_place(setup, "icon_column", 200, columns - 2, "For each of 20 places, from 1")),
+      icon_rows_(per_place(setup, "icon_row", 220, rows - 1, "Of the icon's upper half, from 1")),
+      icon_numbers_(per_place(setup, "icon", 240, icon_count, "The icon there; 0 for none")),
+      icon_alternates_(per_place(setup, "icon_alternate", 260, icon_count,
+                                 "A dynamic icon's other; 0 for static")),
+      icon_selects_(per_place(setup, "icon_select", 280, 1, "1 shows the alternate")) {}
+
+Grid Screen::text_of(const Outputs& outputs, const Grid& loose) const {
+  auto grid = loose;
+  for (std::size_t row = 0; row < rows; ++row) {
+    const auto& line = outputs[lines_[row]];
+    if (!line.is_known()) {
+      continue;
+    }
+    Glyph glyph{.wide = outputs[wide_].value.flag(row),
+                .tall = outputs[tall_].value.flag(row) && row + 1 < rows};
+    auto text = line.value.text;
+    text.resize(columns, ' ');
+    for (std::size_t at = 0; at * glyph.width() < columns; ++at) {
+      glyph.code = character_code(text[at], seven_bits_);
+      grid.put(at * glyph.width(), row, glyph);
+    }
+    row += glyph.height() - 1;
+  }
+  return grid;
+}
+
+void Screen::add_icons(Grid& grid, const Outputs& outputs) const {
+  for (std::size_t place = 0; place < icon_places; ++place) {
+    const auto column = outputs[icon_columns_].value.integer<std::size_t>(place);
+    const auto row = outputs[icon_rows_].value.integer<std::size_t>(place);
+    Glyph glyph{.icon = outputs[icon_numbers_].value.integer(place),
+                .alternate = outputs[icon_alternates_].value.integer(place),
+                .second = outputs[icon_selects_].value.flag(place)};
+    for (std::size_t half = 0; half < 2 && column > 0 && row > 0 && glyph.icon > 0; ++half) {
+      glyph.band = static_cast<int>(half) + 1;
+      grid.put(column - 1, row - 1 + half, glyph);
+    }
+  }
+}
+
+Status Screen::draw(Link& link, const Outputs& outputs, const Grid& loose,
+                    const std::string& settings) {
+  auto wanted = text_of(outputs, loose);
+  add_icons(wanted, outputs);
+  auto commands = shown_.changes_to(wanted);
+  const auto& cursor = outputs[cursor_];
+  if ((cursor.is_due() || !commands.empty()) && cursor.value.flag(0) && cursor.value.flag(1)) {
+    commands += command::position(cursor.value.integer<std::size_t>(0) - 1,
+                                  cursor.value.integer<std::size_t>(1) - 1);
+  }
+  auto status = line_.send(link, commands + settings);
+  if (status) {
+    shown_ = wanted;
+    loose_ = loose;
+  } else {
+    shown_.doubt_differences(wanted);
+  }
+  return status;
+}
+
+Status Screen::start(Session& session) {
+  shown_ = {};
+  applied_ = {};
+  return draw(session.link, session.device.outputs(), restore_ ? loose_ : Grid{}, {});
+}
+
+/// An output that is due without a change is being refreshed.
+bool Screen::repeats(const Outputs& outputs, Output output) const {
+  return outputs[output].is_due() && !applied_.states.empty() &&
+         applied_[output].known == outputs[output].known &&
+         applied_[output].value == outputs[output].value;
+}
+
+Status Screen::apply(Session& session, const Outputs& outputs, const std::string& settings) {
+  auto loose = loose_;
+  for (std::size_t row = 0; row < rows; ++row) {
+    if (outputs[lines_[row]].is_due()) {
+      loose.release_row(row);
+    }
+  }
+  shown_.doubt([&](std::size_t row, const Glyph& glyph) {
+    return repeats(outputs, glyph.band != 0 ? icon_numbers_ : lines_[row]);
+  });
+  auto status = draw(session.link, outputs, loose, settings);
+  applied_ = status ? outputs : applied_;
+  return status;
+}
+
+Status Screen::redraw_icon(Session& session, int number) {
+  shown_.doubt([number](std::size_t /*row*/, const Glyph& glyph) {
+    return glyph.icon == number || glyph.alternate == number;
+  });
+  return draw(session.link, session.device.outputs(), loose_, {});
+}
+
+std::string Screen::text_at(std::size_t column, std::size_t row, std::string_view text) const {
+  auto commands = command::position(column, row);
+  for (const char each : text) {
+    commands += character_code(each, seven_bits_);
+  }
+  return commands;
+}
+
+void Screen::note_text(Device& device, std::size_t column, std::size_t row, std::string_view text) {
+  const auto outputs = device.outputs();
+  const auto before = text_of(outputs, loose_);
+  std::array<bool, rows> reached{};
+  auto cell = row * columns + column;
+  for (const char each : text) {  // it wraps, and from the last cell to the first
+    row = cell / columns % rows;
+    if (!std::exchange(reached[row], true) && outputs[lines_[row]].is_known()) {
+      loose_.copy_row(before, row);
+      device.forget(lines_[row]);
+    }
+    const Glyph glyph{.code = character_code(each, seven_bits_)};
+    loose_.put(cell % columns, row, glyph);
+    shown_.put(cell++ % columns, row, glyph);
+  }
+  note_cursor_move(device);
+}
+
+void Screen::note_clear(Device& device) {
+  loose_ = shown_ = {};
+  for (const auto line : lines_) {
+    device.forget(line);
+  }
+  device.forget(icon_numbers_);
+  note_cursor_move(device);
+}
+
+void Screen::note_cursor_move(Device& device) const { device.forget(cursor_); }
+
+}  // namespace regbridge::saia_d290
