@@ -11,6 +11,9 @@ http:
 ports:
   usb: {serial: /dev/ttyUSB0}
   bus: {serial: /dev/ttyUSB1, baud: 9600, format: 8N1}
+  uart: {serial: /dev/ttyUSB2}
+  com1: {serial: /dev/ttyS0}
+  com2: {serial: /dev/ttyS1}
 
 devices:
   #>
@@ -21,7 +24,51 @@ devices:
   relays: {adapter: serial-switch, port: usb, unit: 1}
 
   #>
-  #> A Modbus RTU slave (unit 10), forwarded: write two registers and read them
+  #> AGTE display (unit 2): set the 32-bit VP 0x08, press key 7, read the oldest touch event
+  #>   mbpoll -p 1502 -a 2 -0 -1 -q -t 4:int -B -r 1008 127.0.0.1 131073
+  #>   curl -so /dev/null http://127.0.0.1:9502/api/simulators/panel/key --json '{"code": 7}'
+  #>   mbpoll -p 1502 -a 2 -0 -1 -q -t 4 -r 21 -c 7 127.0.0.1
+  panel:
+    adapter: agte-hmi
+    port: uart
+    unit: 2
+    sync_clock: true
+    vps:
+      - {name: speed, vp: 0x0008, type: u32, access: read-write}
+
+  #>
+  #> LED sign (unit 3): show message 2, set its variable A to 123.4, look at the sign
+  #>   mbpoll -p 1502 -a 3 -0 -1 -q -t 4 -r 1200 127.0.0.1 2
+  #>   mbpoll -p 1502 -a 3 -0 -1 -q -t 4 -r 2000 127.0.0.1 0 1234 1
+  #>   curl -s http://127.0.0.1:9502/api/simulators/sign
+  sign:
+    adapter: mp-sign
+    port: bus
+    unit: 3
+    messages:
+      1: "Hola {blink}a{blink} todos"
+      2: "V: {var:A:6.1}"
+
+  #>
+  #> D290 terminal (unit 4): write "Hola" on line 1, read temperature and humidity in tenths
+  #>   mbpoll -p 1502 -a 4 -0 -1 -q -t 4:hex -r 100 127.0.0.1 0x486F 0x6C61
+  #>   mbpoll -p 1502 -a 4 -0 -1 -q -t 4:int -B -r 0 -c 2 127.0.0.1
+  room: {adapter: saia-d290, port: com1, unit: 4}
+
+  #>
+  #> Uaclip terminal (unit 5): answer its question, read the record's sequence, pending and pieces
+  #>   curl -so /dev/null http://127.0.0.1:9502/api/simulators/terminal/answer --json '{"text": "42"}'
+  #>   mbpoll -p 1502 -a 5 -0 -1 -q -t 4 -r 201 -c 3 127.0.0.1
+  terminal:
+    adapter: uaclip
+    port: com2
+    unit: 5
+    dialog:
+      - {ask: "Pieces?", name: pieces, type: u16}
+      - {show: "Thank you"}
+
+  #>
+  #> A Modbus RTU slave (unit 10) on the sign's bus: write two registers and read them
   #>   mbpoll -p 1502 -a 10 -0 -1 -q -t 4 -r 0 127.0.0.1 123 456
   #>   mbpoll -p 1502 -a 10 -0 -1 -q -t 4 -r 0 -c 2 127.0.0.1
   meter: {adapter: modbus, port: bus, unit: 10}

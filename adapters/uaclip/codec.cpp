@@ -1,0 +1,105 @@
+#include "uaclip/codec.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "api/text.hpp"
+
+namespace regbridge::uaclip {
+namespace {
+
+constexpr std::size_t key_count = 5;
+
+std::string digits(std::size_t number, std::size_t width) {
+  return std::to_string(number + 1000).substr(4 - width);
+}
+
+std::string digits(Position position) {
+  return digits(static_cast<std::size_t>(position.row), 2) +
+         digits(static_cast<std::size_t>(position.column), 2);
+}
+
+int step_in(std::string_view line) {
+  return static_cast<int>(parse_integer(line.substr(key_count + 1, 3)).value());
+}
+
+/// The length that the header gives; nothing if there is no header.
+std::optional<std::size_t> announced_length(std::string_view line) {
+  if (line.size() < header_size || line.find_first_not_of("01") < key_count + 1 ||
+      line.find_first_not_of("0123456789") < header_size) {
+    return std::nullopt;
+  }
+  return static_cast<std::size_t>(parse_integer(line.substr(header_size - 2, 2)).value());
+}
+
+}  // namespace
+
+std::string line_for(const Instruction& instruction, int step) {
+  std::string line;
+  for (std::size_t key = 0; key < key_count; ++key) {
+    line += digits(instruction.keys >> key & 1U, 1);
+  }
+  line += instruction.question ? '0' : '1';
+  line += digits(static_cast<std::size_t>(step), 3);
+  line += digits(static_cast<std::size_t>(instruction.time), 1);
+  line += digits(instruction.position) + digits(instruction.text.size(), 2);
+  line += to_ascii(instruction.text);
+  if (instruction.question) {
+    line += digits(instruction.cursor) + digits(instruction.answer_length, 2);
+    line += to_ascii(instruction.default_answer);
+  }
+  return line;
+}
+
+Cut cut_line(ByteView bytes, bool check_length, int next_step) {
+  const auto text = to_text(bytes);
+  const auto end = text.find_first_of("\r\n");
+  if (end == std::string::npos) {
+    return Cut::more();
+  }
+  std::optional<std::size_t> best;
+  for (std::size_t start = 0; start + header_size <= end; ++start) {
+    const auto line = std::string_view(text).substr(start, end - start);
+    const auto length = announced_length(line);
+    if (!length || (check_length && header_size + *length != line.size())) {
+      continue;
+    }
+    if (step_in(line) == next_step) {
+      best = start;
+      break;
+    }
+    best = best == 0U ? 0 : start;
+  }
+  return best > 0U ? Cut::skip(*best) : Cut::frame(end + 1);
+}
+
+std::optional<Request> parse_request(ByteView frame, bool check_length) {
+  const auto line = to_text(frame.first(frame.size() - 1));
+  const auto length = announced_length(line);
+  if (!length) {
+    return std::nullopt;
+  }
+  Request request{.step = step_in(line),
+                  .data = line.substr(header_size),
+                  .after_restart = line == std::string(header_size, '0')};
+  for (std::size_t key = 0; key < key_count; ++key) {
+    request.keys |= (line[key] == '1' ? 1U : 0U) << key;
+  }
+  const bool typed =
+      std::ranges::all_of(request.data, [](unsigned char each) { return each >= ' '; });
+  const bool whole = !check_length || *length == 0 || *length == request.data.size();
+  return typed && whole && request.data.size() <= max_text_size ? std::optional{request}
+                                                                : std::nullopt;
+}
+
+std::optional<double> number_in(std::string_view answer) {
+  std::string text(trim(answer));
+  std::ranges::replace(text, ',', '.');
+  double number = 0;
+  const auto* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, number, std::chars_format::fixed);
+  const bool plain = text.find_first_not_of("-.0123456789") == std::string::npos;
+  return plain && error == std::errc{} && stop == end ? std::optional{number} : std::nullopt;
+}
+
+}  // namespace regbridge::uaclip

@@ -1,0 +1,63 @@
+// The terminal's lines. Both ways they start with sixteen digits:
+//   F1 F2 F3 ENTER ANULA IO step(3) time row(2) column(2) length(2)
+// and go on with that much text. A question adds row(2) column(2) length(2) and its default.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "api/link.hpp"
+
+namespace regbridge::uaclip {
+
+inline constexpr std::size_t header_size = 16;
+inline constexpr std::size_t max_text_size = 99;
+
+/// Keys as bits, in the header's order: F1 is 1, F2 2, F3 4.
+inline constexpr unsigned key_enter = 8;
+inline constexpr unsigned key_cancel = 16;
+inline constexpr unsigned all_keys = 31;
+
+constexpr int step_after(int step) { return (step + 1) % 1000; }
+
+/// As the terminal counts.
+struct Position {
+  int row = 0;
+  int column = 0;
+};
+
+struct Instruction {
+  bool question = false;
+  unsigned keys = 0;
+  int time = 0;
+  Position position;
+  /// Latin-1.
+  std::string text;
+  Position cursor;
+  std::size_t answer_length = 0;
+  std::string default_answer;
+};
+
+/// Without the terminator. Text becomes printable ASCII, so none of it can end the line.
+std::string line_for(const Instruction& instruction, int step);
+
+/// The terminal asks for a step, and reports on the one before.
+struct Request {
+  int step = 0;
+  unsigned keys = 0;
+  std::string data;
+  /// Sixteen zeros.
+  bool after_restart = false;
+};
+
+/// A line, ended by CR or LF. What stands before a whole request in it is skipped. The remains of a
+/// line and the digits of the next can look like a request too, so one for `next_step` is
+/// preferred.
+Cut cut_line(ByteView bytes, bool check_length, int next_step);
+/// With `check_length`, the header's length has to be that of the data, or 0.
+std::optional<Request> parse_request(ByteView frame, bool check_length);
+
+/// An answer such as "-12", "3.5" or "3,5".
+std::optional<double> number_in(std::string_view answer);
+
+}  // namespace regbridge::uaclip

@@ -1,0 +1,170 @@
+#include "uaclip/terminal.hpp"
+
+#include <utility>
+
+namespace regbridge::uaclip {
+
+Display::Display(const Setting& options)
+    : columns(options["columns"].integer()),
+      rows(options["rows"].integer()),
+      origin(options["origin"].integer()) {}
+
+Instruction Display::place(Instruction instruction, Position text, Position cursor) const {
+  const auto cell_of = [this](Position at) {
+    return (std::max(at.row, 1) - 1) * columns + std::max(at.column, 1) - 1;
+  };
+  const auto position_of = [this](int cell) {
+    return Position{cell / columns + origin, cell % columns + origin};
+  };
+  const int cells = rows * columns;
+  instruction.position = position_of(cell_of(text));
+  if (!instruction.question) {
+    return instruction;
+  }
+  // The answer goes on the row below the text if there is one, and else right behind it.
+  const int end = cell_of(text) + static_cast<int>(instruction.text.size());
+  const int below = (end + columns - 1) / columns * columns;
+  const int cell = cursor.row > 0 || cursor.column > 0
+                       ? cell_of({cursor.row > 0 ? cursor.row : text.row, cursor.column})
+                       : std::min(below < cells ? below : end, cells - 1);
+  instruction.cursor = position_of(cell);
+  if (instruction.answer_length == 0) {
+    instruction.answer_length = std::clamp(static_cast<std::size_t>(cells - cell),
+                                           instruction.default_answer.size(), max_text_size);
+  }
+  instruction.keys = instruction.keys != 0 ? instruction.keys : key_enter;
+  return instruction;
+}
+
+std::vector<Option> Terminal::options() {
+  using namespace option;
+  return {
+      choice("terminator", "CR", {"CR", "LF", "CRLF"}, "Ends the lines sent. Any is understood."),
+      integer("columns", "20", 1, 99, "Of the display."),
+      integer("rows", "2", 1, 99, "Of the display."),
+      integer("origin", "0", 0, 1, "The terminal's number for its first row and column."),
+      flag("check_length", "true",
+           "A reply whose header gives a length other than its data's, or 0, is dropped."),
+      duration("nudge", "5s", 0s, 1h,
+               "A terminal that has not spoken since the port opened is sent a blank text this "
+               "often; 0s is never.")};
+}
+
+Terminal::Terminal(Setup& setup)
+    : check_length_(setup.options()["check_length"].flag()),
+      timeout_(setup.options()["timeout"].duration()),
+      nudge_(setup.options()["nudge"].duration()),
+      blank_(Display(setup.options()).place({}, {}, {})),
+      step_reading_(setup.reading({{.name = "step",
+                                    .address = 0,
+                                    .description = "The step that it asks for or executes"}})),
+      waiting_reading_(setup.reading({{.name = "waiting",
+                                       .address = 1,
+                                       .description = "1 while it waits for an instruction"}})),
+      poll_(setup.poll(250ms, [this](Session& session) { return poll(session); })) {
+  const auto& terminator = setup.options()["terminator"].text;
+  terminator_ = terminator == "CR" ? "\r" : terminator == "LF" ? "\n" : "\r\n";
+  setup.point_to_point("a Uaclip terminal has no address");
+}
+
+Status Terminal::start(Session& session) {
+  next_nudge_ = nudge_ > 0s ? session.device.now() + nudge_ : never;
+  if (step_) {  // the port was away: the terminal may have missed an instruction, or we its reply
+    session.device.presume_online();
+    next_nudge_ = never;
+    publish(session.device);
+  }
+  if (open_ && open_->instruction.question) {
+    open_->due = true;
+  }
+  return {};
+}
+
+Cut Terminal::cut_unasked(ByteView bytes, bool /*silent*/) const {
+  return cut_line(bytes, check_length_, open_ ? step_after(open_->step) : step_.value_or(0));
+}
+
+Status Terminal::take_unasked(Device& device, ByteView frame) {
+  const auto request = parse_request(frame, check_length_);
+  if (request) {
+    take(device, *request);
+  } else if (frame.size() >= header_size && open_ && open_->instruction.question) {
+    open_->due = true;  // that may have been its answer
+  }
+  device.hasten(poll_);
+  const bool second_terminator = frame.size() == 1 && step_;
+  return request || second_terminator
+             ? Status{}
+             : Error{Fault::garbled, "a line that is no request: check the line settings"};
+}
+
+void Terminal::take(Device& device, const Request& request) {
+  const bool follows =
+      !request.after_restart && open_ && open_->sent && request.step == step_after(open_->step);
+  const bool repeats = request.step == (open_ ? open_->step : step_.value_or(-1));
+  const bool still_before =
+      !request.after_restart && open_ && open_->guessed && step_after(request.step) == open_->step;
+  if (follows) {
+    const auto ended = *std::exchange(open_, std::nullopt);
+    finished(device, ended.step, ended.instruction, request);
+  } else if (repeats && open_) {
+    open_->due = true;
+    open_->presumed_over = false;
+  } else if (still_before || (!repeats && lost_track() && open_ && !open_->presumed_over)) {
+    open_ = Open{open_->instruction, request.step};
+  } else {
+    open_.reset();
+  }
+  step_ = request.step;
+  next_nudge_ = never;
+  publish(device);
+}
+
+Status Terminal::poll(Session& session) {
+  const auto now = session.device.now();
+  if (now >= next_nudge_) {
+    // It may have asked while the gateway was away. A text cannot draw an answer to be mistaken.
+    next_nudge_ = now + nudge_;
+    return send(session.link, blank_, 0);
+  }
+  if (open_ && open_->due) {
+    return send_open(session);
+  }
+  catch_up(session.device);
+  return waiting() ? proceed(session) : Status{};
+}
+
+void Terminal::catch_up(Device& device) {
+  if (open_ && !open_->presumed_over && device.now() >= open_->ends) {
+    open_->presumed_over = true;
+    step_ = step_after(open_->step);
+    publish(device);
+  }
+}
+
+Status Terminal::execute(Session& session, const Instruction& instruction) {
+  open_ = Open{instruction, step_.value(), open_.has_value()};
+  publish(session.device);
+  return send_open(session);
+}
+
+// A request may arrive while this sends, so the state is complete before.
+Status Terminal::send_open(Session& session) {
+  auto& open = open_.value();
+  open.due = false;
+  open.sent = true;
+  const auto instruction = open.instruction;
+  const auto duration = instruction.time * 1s + timeout_;
+  open.ends = instruction.question ? never : session.device.now() + duration;
+  return send(session.link, instruction, open.step);
+}
+
+Status Terminal::send(Link& link, const Instruction& instruction, int step) const {
+  return link.send(to_bytes(line_for(instruction, step) + terminator_));
+}
+
+void Terminal::publish(Device& device) const {
+  device.publish({{step_reading_, step_.value()}, {waiting_reading_, waiting()}});
+}
+
+}  // namespace regbridge::uaclip
