@@ -1,5 +1,7 @@
 find_package(GTest REQUIRED)
 
+add_subdirectory(peers)
+
 # Tests are built without optimisation, which halves the time that they take to compile.
 add_compile_options(-O0)
 

@@ -24,21 +24,21 @@ class Bus:
         self.requests = []
         self.deliver = line.send  # takes each reply's frame
         self.silences = []
-        self._replied_at = None
+        self.replied_at = None
         self._pending = b""
         line.on_bytes = self._take
 
     def _take(self, data):
-        if self._replied_at:
-            self.silences.append(time.monotonic() - self._replied_at)
-            self._replied_at = None
+        if self.replied_at:
+            self.silences.append(time.monotonic() - self.replied_at)
+            self.replied_at = None
         frame = self._pending = self._pending + data
         if len(frame) >= 4 and frame == rtu_frame(frame[0], frame[1:-2]):
             self._pending = b""
             self.requests.append((frame[0], frame[1:-2]))
             if frame[0] in self.addresses:
                 reply = rtu_frame(frame[0], self._answer(frame[0], frame[1:-2]))
-                self._replied_at = time.monotonic()
+                self.replied_at = time.monotonic()
                 self.deliver(reply)
 
     @staticmethod

@@ -1,0 +1,24 @@
+"""Prints a table of figures and their targets. The exit code is 1 if one is missed."""
+import sys
+
+import bus
+import footprint
+import image
+
+PARTS = {"bus": bus, "image": image, "footprint": footprint}
+
+
+def main(names):
+    if not set(names) <= set(PARTS):
+        sys.exit("choose from " + ", ".join(PARTS))
+    print("| Measure | Result | Target | Measured |\n|---|---|---|---|")
+    missed = False
+    for name in names or PARTS:
+        for row in PARTS[name].measure():
+            print(row, flush=True)
+            missed |= not row.met
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

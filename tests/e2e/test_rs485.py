@@ -1,0 +1,43 @@
+"""Direction control. A preloaded library stands in for the UART's driver and the GPIO chip."""
+import os
+
+import pytest
+
+from rig.gateway import BUILD
+from rig.waiting import wait_for
+
+LOW_LATENCY = "serial flags 8192"
+
+
+@pytest.mark.parametrize("keys, expected", [
+    ("low_latency: false", ["write"]),
+    ("rs485: true", ["rs485 flags 3", LOW_LATENCY, "write"]),
+    ("rs485: true, rs485_send: low", ["rs485 flags 5", LOW_LATENCY, "write"]),
+    ("rs485: rts", ["rts 0", LOW_LATENCY, "rts 1", "write", "drain", "rts 0"]),
+    ("rs485: rts, rs485_send: low", ["rts 1", LOW_LATENCY, "rts 0", "write", "drain", "rts 1"]),
+    ("rs485: gpio, gpio: /dev/null, gpio_line: 17",
+     ["line 17 flags 8", "gpio 0", LOW_LATENCY, "gpio 1", "write", "drain", "gpio 0"]),
+    ("rs485: gpio, gpio: /dev/null, gpio_line: 17, rs485_send: low",
+     ["line 17 flags 10", "gpio 0", LOW_LATENCY, "gpio 1", "write", "drain", "gpio 0"]),
+])
+def test_the_direction_is_switched_around_each_frame(forward, tmp_path, keys, expected):
+    log = tmp_path / "uart.log"
+    gateway, _ = forward(keys, env={**os.environ, "LD_PRELOAD": BUILD / "peers/libuart_shim.so", "UART_LOG": log,
+                                    "ASAN_OPTIONS": "verify_asan_link_order=0"})
+    assert gateway.master(1).read(5) == [1005]
+    assert log.read_text().splitlines() == expected
+
+
+@pytest.mark.parametrize("level, expected", [("high", b"010"), ("low", b"101")])
+def test_a_sysfs_value_file(forward, tmp_path, level, expected):
+    value = tmp_path / "value"
+    os.mkfifo(value)
+    with open(os.open(value, os.O_RDONLY | os.O_NONBLOCK), "rb", 0) as levels:
+        assert forward(f"rs485: gpio, gpio: {value}, rs485_send: {level}")[0].master(1).read(5) == [1005]
+        assert levels.read(10) == expected
+
+
+def test_a_driver_without_an_rs485_mode_is_named_and_used(forward):
+    gateway, _ = forward("rs485: true")
+    assert gateway.master(1).read(5) == [1005]
+    wait_for(lambda: "the driver has no RS-485 mode" in gateway.log())
