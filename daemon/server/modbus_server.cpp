@@ -53,6 +53,21 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
     spdlog::debug("master {} is disconnected ({})", peer_.text(), closure_names[index_of(reason)]);
   }
 
+  void read() {
+    const auto room = conversation_.room();
+    const auto buffer = asio::buffer(room.data(), room.size());
+    ErrorCode error;
+    const auto size = socket_.read_some(buffer, error);
+    if (error != asio::error::would_block) {
+      received(error, size);
+      return;
+    }
+    socket_.async_read_some(
+        buffer, [self = shared_from_this()](ErrorCode late_error, std::size_t late_size) {
+          self->received(late_error, late_size);
+        });
+  }
+
   [[nodiscard]] bool waiting() const { return conversation_.waiting(); }
   [[nodiscard]] Time last_request() const { return last_request_; }
 
@@ -113,16 +128,12 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
     if (receiving_) {
       return;
     }
-    const auto room = conversation_.room();
-    if (room.empty()) {
+    if (conversation_.room().empty()) {
       watch_for_reset();
       return;
     }
     receiving_ = true;
-    socket_.async_read_some(asio::buffer(room.data(), room.size()),
-                            [self = shared_from_this()](ErrorCode error, std::size_t size) {
-                              self->received(error, size);
-                            });
+    server_.read_soon(shared_from_this());
   }
 
   void received(ErrorCode error, std::size_t size) {
@@ -186,6 +197,19 @@ void ModbusServer::admit(Listener::Accepted accepted) {
   }
   stats_.accepted.add();
   std::make_shared<Connection>(*this, std::move(socket), std::move(accepted.peer))->start();
+}
+
+// Right after a reply a read finds nothing, which costs as much as one that finds something. When
+// the other masters have had their turns, a busy one's next request is there.
+void ModbusServer::read_soon(std::shared_ptr<Connection> connection) {
+  readers_.push_back(std::move(connection));
+  if (readers_.size() == 1) {
+    asio::post(loop_.context(), [this] {
+      for (const auto& reader : std::exchange(readers_, {})) {
+        reader->read();
+      }
+    });
+  }
 }
 
 void ModbusServer::make_room() {

@@ -22,6 +22,7 @@ class ModbusServer {
   class Connection;
 
   void admit(Listener::Accepted accepted);
+  void read_soon(std::shared_ptr<Connection> connection);
   void make_room();
 
   EventLoop& loop_;
@@ -30,6 +31,7 @@ class ModbusServer {
   ServerStats& stats_;
   /// The one that has been idle longest comes first.
   std::list<std::shared_ptr<Connection>> connections_;
+  std::vector<std::shared_ptr<Connection>> readers_;
   bool warned_of_limit_ = false;
   Listener listener_;
 };
