@@ -70,6 +70,7 @@ struct AdapterType {
   /// Whether `units: 10-20` may stand for `unit`, with an instance for each.
   bool takes_units = false;
   std::unique_ptr<Adapter> (*create)(Setup& setup) = nullptr;
+  /// Without one, the device stays silent under `--simulate`.
   std::unique_ptr<Simulator> (*simulate)(const Placement& placement) = nullptr;
 };
 

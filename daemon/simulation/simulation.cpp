@@ -10,8 +10,8 @@ namespace {
 std::vector<SimulatedLine::Member> members_on(const Config& config, std::size_t port) {
   std::vector<SimulatedLine::Member> members;
   for (const auto& device : config.devices) {
-    for (std::size_t position = 0; device.port == port && position < device.units.size();
-         ++position) {
+    const bool simulated = device.port == port && device.type->simulate != nullptr;
+    for (std::size_t position = 0; simulated && position < device.units.size(); ++position) {
       const auto placement = device.placement(position, config.ports[port]);
       const auto suffix = device.units.size() > 1 ? "." + std::to_string(placement.unit) : "";
       members.push_back({device.name + suffix, device.type->name, placement.unit,
