@@ -45,6 +45,12 @@ class Adapter {
   /// link here. To answer the frame, hasten a poll. Success counts as a sign of life.
   virtual Status take_unasked(Device& /*device*/, ByteView /*frame*/) { return {}; }
 
+  /// What has to outlast the gateway under `retain`, beside the points. It is asked for with each
+  /// event that is raised, and after each turn.
+  [[nodiscard]] virtual Values progress() const { return {}; }
+  /// Takes that back, before the port opens. It may be from an older version or other options.
+  virtual void resume(const Values& /*progress*/) {}
+
   /// Passes a master's request on and returns the answer, both as Modbus PDUs. Called only after
   /// Setup::forward_requests.
   virtual Result<Bytes> forward(Session& /*session*/, ByteView /*request*/) {

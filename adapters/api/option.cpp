@@ -93,6 +93,11 @@ Option access(std::string fallback, std::string description) {
 
 }  // namespace option
 
+bool Setting::same_as(const Setting& other) const {
+  return name == other.name && given == other.given && number == other.number &&
+         text == other.text && std::ranges::equal(items, other.items, &Setting::same_as);
+}
+
 const Setting& Setting::operator[](std::string_view member) const {
   const auto found = std::ranges::find(items, member, &Setting::name);
   if (found == items.end()) {

@@ -83,6 +83,9 @@ struct Setting {
   /// A member of a record. Throws std::logic_error for a name that was never declared.
   const Setting& operator[](std::string_view member) const;
 
+  /// Wherever the two were written.
+  [[nodiscard]] bool same_as(const Setting& other) const;
+
   [[nodiscard]] bool flag() const { return number != 0; }
   template <typename Integer = int>
   [[nodiscard]] Integer integer() const {

@@ -60,6 +60,11 @@ class D290 final : public Adapter {
     setup.command(spec::broadcast(), std::bind_front(&D290::write_text, this, true));
   }
 
+  ~D290() override {
+    std::erase_if(audience_,
+                  [this](const auto& member) { return member.second.first == &screen_; });
+  }
+
   void opened(Device& device) override { audience_[line_.address()] = {&screen_, &device}; }
 
   Status start(Session& session) override {

@@ -91,8 +91,27 @@ class Dialog final : public Terminal {
       setup.reject(entries, "a record would not fit in one read",
                    "keep the lengths to 246 characters in all");
     }
+    for (const auto& item : items_) {
+      outline_.append(line_for(item.instruction, 0)).append(name_of(item.type));
+    }
     field_count_ = record.fields.size();
     record_ = setup.event(std::move(record));
+  }
+
+  /// The terminal's, then the dialog that it belongs to, the next item, and the answers so far.
+  [[nodiscard]] Values progress() const override {
+    auto values = Terminal::progress();
+    values.insert(values.end(), {outline_, next_});
+    values.insert(values.end(), fields_.begin(), fields_.end());
+    return values;
+  }
+
+  void resume(const Values& progress) override {
+    if (progress.size() >= 5 && progress[3].text == outline_ && progress[4].numbers.size() == 1) {
+      Terminal::resume(progress);
+      next_ = progress[4].integer<std::size_t>() % items_.size();
+      fields_.assign(progress.begin() + 5, progress.end());
+    }
   }
 
  private:
@@ -135,6 +154,7 @@ class Dialog final : public Terminal {
 
   const bool cancel_;
   std::vector<Item> items_;
+  std::string outline_;
   std::size_t field_count_ = 0;
   Event record_{};
 

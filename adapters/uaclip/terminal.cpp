@@ -80,6 +80,44 @@ Status Terminal::start(Session& session) {
   return {};
 }
 
+// Always three values: the step and the numbers of the open instruction, its text, and its default.
+Values Terminal::progress() const {
+  if (!step_ || !open_) {
+    return {step_ ? Value(*step_) : Value{}, {}, {}};
+  }
+  const auto& open = open_->instruction;
+  Value numbers;
+  for (const int number :
+       {open_->step, open_->sent ? 1 : 0, open.question ? 1 : 0, static_cast<int>(open.keys),
+        open.time, open.position.row, open.position.column, open.cursor.row, open.cursor.column,
+        static_cast<int>(open.answer_length)}) {
+    numbers.numbers.push_back(number);
+  }
+  return {numbers, open.text, open.default_answer};
+}
+
+void Terminal::resume(const Values& progress) {
+  if (progress.size() < 3 || progress[0].numbers.empty()) {
+    return;
+  }
+  const auto& numbers = progress[0];
+  step_ = numbers.integer(0);
+  if (numbers.numbers.size() == 10) {
+    open_ = Open{.instruction = {.question = numbers.flag(2),
+                                 .keys = numbers.integer<unsigned>(3),
+                                 .time = numbers.integer(4),
+                                 .position = {numbers.integer(5), numbers.integer(6)},
+                                 .text = progress[1].text,
+                                 .cursor = {numbers.integer(7), numbers.integer(8)},
+                                 .answer_length = numbers.integer<std::size_t>(9),
+                                 .default_answer = progress[2].text},
+                 .step = *step_,
+                 .due = false,
+                 .sent = numbers.flag(1),
+                 .ends = numbers.flag(2) ? never : Time{}};
+  }
+}
+
 Cut Terminal::cut_unasked(ByteView bytes, bool /*silent*/) const {
   return cut_line(bytes, check_length_, open_ ? step_after(open_->step) : step_.value_or(0));
 }
@@ -106,6 +144,7 @@ void Terminal::take(Device& device, const Request& request) {
       !request.after_restart && open_ && open_->guessed && step_after(request.step) == open_->step;
   if (follows) {
     const auto ended = *std::exchange(open_, std::nullopt);
+    step_ = request.step;  // for the progress that is saved with an event
     finished(device, ended.step, ended.instruction, request);
   } else if (repeats && open_) {
     open_->due = true;

@@ -66,6 +66,35 @@ void CommandBook::commit(const CommandEdit& edit) {
   }
 }
 
+void CommandBook::save(Memento& memento, const CommandEdit& running) const {
+  for (std::size_t index = 0; index < layout_.points.size(); ++index) {
+    const auto stored = std::ranges::find_if(
+        running.stores, [index](const auto& store) { return store.first == index; });
+    const auto& words = stored != running.stores.end() ? stored->second : memory_.words(index);
+    if (layout_.points[index].kind() == "command" && words != Words(words.size())) {
+      memento["command " + layout_.points[index].field.name] = {memory_.decoded(index, words)};
+    }
+  }
+}
+
+void CommandBook::load(Memento& memento) {
+  for (std::size_t index = 0; index < layout_.points.size(); ++index) {
+    const auto& point = layout_.points[index];
+    const auto row = memento.find("command " + point.field.name);
+    if (point.kind() == "command" && row != memento.end() && row->second.size() == 1 &&
+        memory_.can_hold(index, row->second[0])) {
+      memory_.store_value(index, row->second[0]);
+      memento.erase(row);
+    }
+  }
+  for (std::size_t command = 0; command < layout_.commands.size(); ++command) {
+    const auto trigger = memory_.word(layout_.commands[command].trigger);
+    if (trigger != 0 && trigger != memory_.word(layout_.commands[command].done)) {
+      finish({command, trigger}, CommandResult::unconfirmed, {});
+    }
+  }
+}
+
 void CommandBook::finish(const Run& run, CommandResult result, const Values& results) {
   const auto& points = layout_.commands[run.command];
   memory_.store_word(points.done, run.trigger);

@@ -41,6 +41,10 @@ class CommandBook {
   void commit(const CommandEdit& edit);
   void finish(const Run& run, CommandResult result, const Values& results);
 
+  /// `running` is an edit that is about to go on the wire, and is saved as if committed.
+  void save(Memento& memento, const CommandEdit& running) const;
+  void load(Memento& memento);
+
  private:
   [[nodiscard]] std::optional<Values> arguments(std::size_t command, const CommandEdit& edit) const;
 

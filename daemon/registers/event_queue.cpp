@@ -25,6 +25,7 @@ void EventQueue::acknowledge(std::uint16_t sequence) {
   memory_.store_word(points_.ack, sequence);
   if (!queue_.empty() && sequence == memory_.word(points_.sequence)) {
     queue_.pop_front();
+    ++removed_;
     show_oldest();
     memory_.store_word(points_.pending, static_cast<std::uint16_t>(queue_.size()));
   }
@@ -38,11 +39,101 @@ void EventQueue::show_oldest() {
       ++last_sequence_;
     } while (last_sequence_ == 0 || last_sequence_ == memory_.word(points_.ack));
   }
+  show();
+}
+
+void EventQueue::show() {
   memory_.store_word(points_.sequence, queue_.empty() ? std::uint16_t{0} : last_sequence_);
   for (std::size_t index = 0; index < points_.oldest.size(); ++index) {
     const auto point = points_.oldest[index];
     memory_.store(point, queue_.empty() ? memory_.encoded(point, {}) : queue_.front()[index]);
   }
+}
+
+std::string EventQueue::row_name() const {
+  const auto& ack = memory_.point(points_.ack).field.name;
+  return "event " + ack.substr(0, ack.rfind('.'));
+}
+
+std::string EventQueue::field_names() const {
+  std::string names;
+  for (const auto point : points_.oldest) {
+    names += memory_.point(point).field.name + " ";
+  }
+  return names;
+}
+
+Values EventQueue::values_of(const std::vector<Words>& entry) const {
+  Values values;
+  for (std::size_t index = 0; index < entry.size(); ++index) {
+    values.push_back(memory_.decoded(points_.oldest[index], entry[index]));
+  }
+  return values;
+}
+
+std::optional<std::vector<Words>> EventQueue::entry_of(const Values& values) const {
+  std::vector<Words> entry;
+  for (std::size_t index = 0; index < values.size() && index < points_.oldest.size(); ++index) {
+    if (memory_.can_hold(points_.oldest[index], values[index])) {
+      entry.push_back(memory_.encoded(points_.oldest[index], values[index]));
+    }
+  }
+  return entry.size() == points_.oldest.size() ? std::optional{entry} : std::nullopt;
+}
+
+void EventQueue::save(Memento& memento) const {
+  if (removed_ == 0 && queue_.empty()) {
+    return;
+  }
+  const auto name = row_name();
+  memento[name] = {field_names(),
+                   last_sequence_,
+                   removed_,
+                   memory_.word(points_.ack),
+                   memory_.word(points_.count),
+                   memory_.word(points_.lost)};
+  auto& last = memento[name + " last"];
+  for (const auto point : points_.last) {
+    last.push_back(memory_.decoded(point, memory_.words(point)));
+  }
+  for (std::size_t index = 0; index < queue_.size(); ++index) {
+    memento[name + " " + std::to_string(removed_ + index)] = values_of(queue_[index]);
+  }
+}
+
+void EventQueue::load(Memento& memento) {
+  const auto name = row_name();
+  const auto head = memento.find(name);
+  if (head == memento.end() || head->second.size() != 6 || head->second[0].text != field_names() ||
+      std::any_of(head->second.begin() + 1, head->second.end(),
+                  [](const Value& each) { return each.numbers.size() != 1; })) {
+    return;
+  }
+  const auto counters = memento.extract(head).mapped();
+  last_sequence_ = counters[1].integer<std::uint16_t>();
+  removed_ = counters[2].integer<std::uint64_t>();
+  memory_.store_value(points_.ack, counters[3]);
+  memory_.store_value(points_.count, counters[4]);
+  memory_.store_value(points_.lost, counters[5]);
+  const auto last = memento.extract(name + " last");
+  for (std::size_t index = 0; last && index < std::min(last.mapped().size(), points_.last.size());
+       ++index) {
+    memory_.store_value(points_.last[index], last.mapped()[index]);
+  }
+  for (auto number = removed_;; ++number) {
+    const auto row = memento.find(name + " " + std::to_string(number));
+    if (row == memento.end()) {
+      break;
+    }
+    if (auto entry = entry_of(row->second)) {
+      queue_.push_back(std::move(*entry));
+      memento.erase(row);
+    } else {
+      count(points_.lost);
+    }
+  }
+  show();
+  memory_.store_word(points_.pending, static_cast<std::uint16_t>(queue_.size()));
 }
 
 void EventQueue::count(std::size_t point) {

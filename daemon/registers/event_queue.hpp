@@ -19,8 +19,18 @@ class EventQueue {
   void acknowledge(std::uint16_t sequence);
   [[nodiscard]] bool has_room() const { return queue_.size() < capacity_; }
 
+  void save(Memento& memento) const;
+  /// Takes its rows, unless the event's fields have changed since.
+  void load(Memento& memento);
+
  private:
+  [[nodiscard]] std::string row_name() const;
+  [[nodiscard]] std::string field_names() const;
+  [[nodiscard]] Values values_of(const std::vector<Words>& entry) const;
+  /// Nothing if the values do not fit the fields.
+  [[nodiscard]] std::optional<std::vector<Words>> entry_of(const Values& values) const;
   void show_oldest();
+  void show();
   void count(std::size_t point);
 
   const Layout::Event& points_;
@@ -28,6 +38,8 @@ class EventQueue {
   std::size_t capacity_;
   std::uint16_t last_sequence_;
   std::deque<std::vector<Words>> queue_;
+  /// Entries removed so far, so that each keeps its row while the queue moves.
+  std::uint64_t removed_ = 0;
 };
 
 }  // namespace regbridge

@@ -15,6 +15,7 @@ class GatewayUnit final : public Readable {
   /// The status has to outlive its place here.
   void watch(UnitId unit, const UnitStatus* status) { units_[unit] = status; }
 
+  void forget_all() { units_ = {}; }
   Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
 
   static std::vector<Point> points();

@@ -54,6 +54,9 @@ Exception Image::read(const Range& range, Time now, std::span<std::uint16_t> out
   std::ranges::fill(out, 0);
   auto exception = Exception::none;
   const std::lock_guard lock(mutex_);
+  if (rules_.reads_feed_watchdog) {
+    fed_ = now;
+  }
   memory_.for_each_slice(range, [&](const Slice& slice) {
     const auto& point = memory_.point(slice.point);
     if (point.role == Role::status) {
@@ -100,6 +103,8 @@ Admission Image::admit(const Write& write, Exception unreachable, Time now) {
   if (plan.refusal != Exception::none) {
     return {.exception = plan.refusal};
   }
+  fed_ = now;
+  status_.failsafe = false;
   const auto& run = plan.command.run;
   const bool has_work = run || plan.drives_outputs();
   // An output that is answered at once can wait for its device, if outputs are restored at all.
@@ -169,6 +174,7 @@ void Image::doubt_outputs(const WritePlan& plan) {
 
 void Image::commit_rest(const WritePlan& plan, CommandResult result, const Values& results) {
   const std::lock_guard lock(mutex_);
+  announced_ = {};
   commit_rest_locked(plan);
   if (plan.command.run) {
     commands_.finish(*plan.command.run, result, results);
@@ -234,8 +240,9 @@ void Image::withdraw(Output observed) {
   memory_.spoil(layout_.outputs.at(index_of(observed)));
 }
 
-bool Image::raise(Event event, const Values& fields) {
+bool Image::raise(Event event, const Values& fields, Values progress) {
   const std::lock_guard lock(mutex_);
+  progress_ = std::move(progress);
   return events_.at(index_of(event)).raise(fields);
 }
 
@@ -262,6 +269,9 @@ void Image::lose_device() {
     outputs_.resend_all();
   } else {
     outputs_.forget_all();
+  }
+  if (status_.failsafe) {
+    apply_failsafe_locked(Time{});
   }
 }
 

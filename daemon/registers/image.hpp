@@ -26,7 +26,14 @@ struct ImageRules {
   bool queued_writes = false;
   std::size_t event_capacity = 1024;
   std::uint16_t last_sequence = 0;
+  /// How long masters may stay away before `failsafe` is applied; zero for ever.
+  Duration watchdog{};
+  bool reads_feed_watchdog = false;
+  std::vector<Write> failsafe;
 };
+
+/// The row of a Memento that holds Adapter::progress.
+inline constexpr const char* progress_row = "progress";
 
 /// What a write would do, worked out before any of it is done.
 struct WritePlan {
@@ -85,12 +92,27 @@ class Image final : public Readable {
   [[nodiscard]] std::optional<QueuedRun> next_run() const;
   void finish_next_run(CommandResult result, const Values& results);
 
+  // For the worker: the watchdog.
+  /// Makes the fail-safe values due if their time has come, and returns when to look again.
+  Time watch(Time now);
+  void apply_failsafe(Time now);
+
+  // For whoever keeps it.
+  [[nodiscard]] Memento save() const;
+  /// Before it is used. Returns the rows that fit none of its points.
+  Memento load(Memento memento);
+  /// Called with the image's lock held, whenever `save` may give something new.
+  void on_change(std::function<void()> call);
+  /// The write's command is about to go on the wire, or with an empty plan, no longer is.
+  void announce(const WritePlan& plan);
+  void note_progress(Values progress);
+
   // For the worker: what the adapter reports.
   void publish(const Readings& readings, const Observations& observed, Time now);
   void withdraw(Reading reading);
   void withdraw(Output observed);
-  /// False if the event was lost.
-  bool raise(Event event, const Values& fields);
+  /// False if the event was lost. The adapter's progress is never saved apart from its event.
+  bool raise(Event event, const Values& fields, Values progress);
   [[nodiscard]] bool has_room(Event event) const;
   void forget(Output output);
   void resend(Output output);
@@ -102,6 +124,7 @@ class Image final : public Readable {
   [[nodiscard]] WritePlan plan_locked(const Write& write) const;
   void commit_locked(const WritePlan& plan, bool confirmed, Time now);
   void commit_rest_locked(const WritePlan& plan);
+  void apply_failsafe_locked(Time now);
   [[nodiscard]] bool servable(std::size_t point, Time now) const;
 
   const Declarations declarations_;
@@ -115,6 +138,10 @@ class Image final : public Readable {
   CommandBook commands_;
   std::vector<EventQueue> events_;
   std::deque<QueuedRun> runs_;
+  CommandEdit announced_;
+  Values progress_;
+  /// When a master was last there; the first look starts the watchdog.
+  std::optional<Time> fed_;
   /// Writes that are with the worker. While there are any, later ones queue behind them even if
   /// they look like repeats, so that the last to arrive decides.
   std::size_t writes_under_way_ = 0;

@@ -32,6 +32,9 @@ void Memory::store(std::size_t point, Words words) {
       view[bit / 16] |= static_cast<std::uint16_t>(words[bit] << (bit % 16));
     }
   }
+  if (!cells_[point].perishable && cells_[point].words != words) {
+    on_change();
+  }
   cells_[point].words = std::move(words);
 }
 

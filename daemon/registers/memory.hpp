@@ -1,12 +1,19 @@
 // The words that masters read, point by point, and how long each may be served. Not thread-safe.
 #pragma once
 
+#include <functional>
+#include <map>
+
 #include <algorithm>
 #include <array>
 
 #include "registers/access.hpp"
 
 namespace regbridge {
+
+/// What outlasts a gateway or a reload, as rows that are stored one by one. A point that has never
+/// been used has none.
+using Memento = std::map<std::string, Values>;
 
 /// The part of a point that a request touches.
 struct Slice {
@@ -42,10 +49,18 @@ class Memory {
   [[nodiscard]] Words encoded(std::size_t point, const Value& value) const;
   [[nodiscard]] Value decoded(std::size_t point, WordView words) const;
 
+  /// Whether the point can hold exactly this value.
+  [[nodiscard]] bool can_hold(std::size_t point, const Value& value) const {
+    return decoded(point, encoded(point, value)) == value;
+  }
+
   /// These keep a bit array's register view in step.
   void store(std::size_t point, Words words);
   void store_value(std::size_t point, const Value& value) { store(point, encoded(point, value)); }
-  void store_word(std::size_t point, std::uint16_t word) { cells_[point].words[0] = word; }
+  void store_word(std::size_t point, std::uint16_t word) { store(point, {word}); }
+
+  /// Called when something changes that could be in a Memento.
+  std::function<void()> on_change = [] {};
 
   /// Makes a point one that comes from the device, and is served for `limit` after each `renew`.
   void make_perishable(std::size_t point, std::optional<Duration> limit);

@@ -127,6 +127,7 @@ void OutputBook::commit(const OutputEdit& edit, bool confirmed, Time now) {
       copy_element(entry.wanted, edit.value, index);
       copy_element(shown, edit.value, index);
       entry.holds[index] = confirmed ? Hold::held : Hold::due;
+      memory_.on_change();
     }
     if (edit.due[index] || (edit.touched[index] && entry.holds[index] != Hold::due)) {
       entry.after[index] = commands_queued_;
@@ -206,8 +207,9 @@ void OutputBook::observe(std::size_t output, const Value& value, Time now) {
   for (std::size_t index = 0; index < entry.holds.size(); ++index) {
     if (entry.holds[index] == Hold::due || entry.holds[index] == Hold::sending) {
       copy_element(seen, entry.wanted, index);  // nobody reads a value older than their write
-    } else if (entry.holds[index] != Hold::unset) {
+    } else if (entry.holds[index] != Hold::unset && !same_element(entry.wanted, seen, index)) {
       copy_element(entry.wanted, seen, index);
+      memory_.on_change();
     }
   }
   memory_.store_value(entry.point, seen);
@@ -221,6 +223,9 @@ void OutputBook::erase(std::size_t output, std::uint64_t written_up_to) {
   const auto nothing = blank(entry);
   for (std::size_t index = 0; index < entry.holds.size(); ++index) {
     if (entry.after[index] <= written_up_to) {
+      if (entry.holds[index] != Hold::unset) {
+        memory_.on_change();
+      }
       entry.holds[index] = Hold::unset;
       copy_element(entry.written, nothing, index);
       copy_element(entry.wanted, nothing, index);
@@ -250,6 +255,44 @@ void OutputBook::forget_all() {
 void OutputBook::resend_all() {
   for (std::size_t output = 0; output < entries_.size(); ++output) {
     resend(output);
+  }
+}
+
+void OutputBook::save(Memento& memento) const {
+  for (const auto& entry : entries_) {
+    Value known;
+    for (const auto hold : entry.holds) {
+      known.numbers.push_back(hold != Hold::unset ? 1 : 0);
+    }
+    if (std::ranges::count(known.numbers, 1) > 0) {
+      memento["output " + entry.spec->field.name] = {entry.wanted, entry.written, known};
+    }
+  }
+}
+
+void OutputBook::load(Memento& memento) {
+  for (auto& entry : entries_) {
+    const auto& spec = *entry.spec;
+    const auto row = memento.find("output " + spec.field.name);
+    if (row == memento.end() || row->second.size() != 3) {
+      continue;
+    }
+    const auto& wanted = row->second[0];
+    const auto& known = row->second[2].numbers;
+    bool fits = memory_.can_hold(entry.point, wanted) &&
+                memory_.can_hold(entry.point, row->second[1]) && known.size() == entry.holds.size();
+    for (std::size_t index = 0; fits && index < wanted.numbers.size(); ++index) {
+      fits = known[index] == 0 || allows(spec.field, wanted.numbers[index]);
+    }
+    if (!fits || (spec.check && !spec.check(wanted))) {
+      continue;
+    }
+    entry.wanted = wanted;
+    entry.written = row->second[1];
+    std::ranges::transform(known, entry.holds.begin(),
+                           [](double flag) { return flag != 0 ? Hold::due : Hold::unset; });
+    memory_.store_value(entry.point, entry.wanted);
+    memento.erase(row);
   }
 }
 

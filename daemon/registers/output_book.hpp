@@ -58,6 +58,10 @@ class OutputBook {
   /// Resends those that only masters change.
   void refresh();
 
+  void save(Memento& memento) const;
+  /// Takes the rows that fit its outputs, which are then due.
+  void load(Memento& memento);
+
  private:
   enum class Hold : std::uint8_t {
     unset,     ///< No master has written it.

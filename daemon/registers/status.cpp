@@ -10,8 +10,8 @@ std::array<std::uint16_t, status_size> UnitStatus::registers(Time now) const {
   const auto age =
       answered == never ? oldest : std::clamp<std::int64_t>((now - answered) / 1s, 0, oldest);
   return {static_cast<std::uint16_t>(online.load()), static_cast<std::uint16_t>(last_error.load()),
-          static_cast<std::uint16_t>(age), static_cast<std::uint16_t>(restarts),
-          static_cast<std::uint16_t>(errors)};
+          static_cast<std::uint16_t>(age),           static_cast<std::uint16_t>(restarts),
+          static_cast<std::uint16_t>(errors),        static_cast<std::uint16_t>(failsafe.load())};
 }
 
 std::vector<Field> status_fields(Address first) {
@@ -26,6 +26,9 @@ std::vector<Field> status_fields(Address first) {
        .description = "Since the last answer; 65535 for never, or longer"},
       {.name = "status.restarts", .address = 3, .description = "Restarts of the device seen"},
       {.name = "status.errors", .address = 4, .description = "Failed exchanges"},
+      {.name = "status.failsafe",
+       .address = 5,
+       .description = "1 from when the watchdog runs out until the next write"},
   };
   for (auto& field : fields) {
     field.address = static_cast<Address>(field.address + first);

@@ -11,18 +11,19 @@ namespace regbridge {
 inline constexpr Address default_status_address = 9000;
 /// Addresses kept for the block, of which `status_size` are in use.
 inline constexpr std::size_t status_stride = 16;
-inline constexpr std::size_t status_size = 5;
+inline constexpr std::size_t status_size = 6;
 
 /// The values of `status.last_error`.
 enum class LastError : std::uint16_t { none, no_answer, bad_reply, refused, port_not_open };
 
-/// Written by the port's worker, read by anyone.
+/// Read by any thread.
 struct UnitStatus {
   std::atomic<bool> online = false;
   std::atomic<LastError> last_error = LastError::none;
   std::atomic<Time> last_answer = never;
   std::atomic<std::uint64_t> restarts = 0;
   std::atomic<std::uint64_t> errors = 0;
+  std::atomic<bool> failsafe = false;
 
   [[nodiscard]] std::array<std::uint16_t, status_size> registers(Time now) const;
 };

@@ -1,0 +1,211 @@
+#include "state/keeper.hpp"
+
+#include <pthread.h>
+#include <spdlog/spdlog.h>
+
+#include <future>
+
+namespace regbridge {
+namespace {
+
+constexpr Duration retry_interval = 2s;
+/// A disk that takes longer than this holds up no master any more.
+constexpr Duration patience_with_disk = 2s;
+
+}  // namespace
+
+Keeper::~Keeper() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  wakeup_.notify_one();
+  if (thread_.joinable()) {
+    thread_.join();
+  }
+}
+
+void Keeper::use(const std::string& path) {
+  // Only the caller's thread changes the path.
+  if (path == path_) {
+    return;
+  }
+  await_saved();
+  std::string failure;
+  {
+    const std::scoped_lock locks(file_mutex_, roster_mutex_);
+    path_ = path;
+    file_.reset();
+    try {
+      file_ = path.empty() ? nullptr : std::make_unique<StateFile>(path);
+    } catch (const StateError& error) {
+      failure = error.what();
+    }
+    latest_ = file_ ? file_->contents() : Mementos{};
+    unsaved_.clear();
+    for (auto& entry : roster_) {
+      entry.changed = true;
+    }
+  }
+  std::unique_lock lock(mutex_);
+  if (!thread_.joinable()) {
+    thread_ = std::thread([this] { run(); });
+  }
+  settle(lock, settled_, failure);
+  note_change();
+}
+
+Memento Keeper::recall(const std::string& unit) {
+  const std::lock_guard lock(roster_mutex_);
+  const auto found = latest_.find(prefix_ + unit);
+  return found != latest_.end() ? found->second : Memento{};
+}
+
+void Keeper::keep(const std::string& unit, const std::string& adapter, Image& image) {
+  const std::lock_guard lock(roster_mutex_);
+  auto& entry = roster_.emplace_back();
+  entry.unit = prefix_ + unit;
+  entry.adapter = adapter;
+  entry.image = &image;
+  image.on_change([this, &entry] {
+    entry.changed = true;
+    note_change();
+  });
+  note_change();
+}
+
+void Keeper::release(Image& image) {
+  const std::lock_guard lock(roster_mutex_);
+  const auto entry = std::ranges::find(roster_, &image, &Entry::image);
+  if (entry != roster_.end()) {
+    image.on_change([] {});
+    collect(*entry);
+    roster_.erase(entry);
+  }
+}
+
+void Keeper::erase(const std::string& unit) {
+  const std::lock_guard lock(roster_mutex_);
+  if (latest_.erase(prefix_ + unit) > 0) {
+    unsaved_[prefix_ + unit] = {};
+    note_change();
+  }
+}
+
+void Keeper::note_change() {
+  const std::lock_guard lock(mutex_);
+  ++changes_;
+  wakeup_.notify_one();
+}
+
+void Keeper::collect(Entry& entry) {
+  if (entry.changed.exchange(false)) {
+    auto memento = entry.image->save();
+    if (!memento.empty()) {
+      memento[adapter_row] = {entry.adapter};
+    }
+    latest_[entry.unit] = memento;
+    unsaved_[entry.unit] = std::move(memento);
+  }
+}
+
+std::string Keeper::save() {
+  const std::lock_guard file_lock(file_mutex_);
+  Mementos batch;
+  {
+    const std::lock_guard lock(roster_mutex_);
+    for (auto& entry : roster_) {
+      collect(entry);
+    }
+    batch.swap(unsaved_);
+  }
+  try {
+    if (!file_ && !path_.empty()) {
+      auto file = std::make_unique<StateFile>(path_);
+      if (!file->contents().empty()) {
+        throw StateError(
+            "it could not be read at the start, and is not overwritten: restart to use it");
+      }
+      file_ = std::move(file);
+    }
+    commits_.add(file_ && file_->replace(batch) ? 1 : 0);
+    return {};
+  } catch (const StateError& error) {
+    const std::lock_guard lock(roster_mutex_);
+    unsaved_.merge(batch);
+    return error.what();
+  }
+}
+
+/// Unlocks, and then calls those who waited.
+void Keeper::settle(std::unique_lock<std::mutex>& lock, std::uint64_t up_to,
+                    const std::string& failure) {
+  if (failure != failure_ && failure.empty()) {
+    spdlog::info("the state file works again");
+  } else if (failure != failure_) {
+    spdlog::error("the state file is not being kept: {}", failure);
+  }
+  failure_ = failure;
+  settled_ = std::max(settled_, up_to);
+  std::vector<std::function<void()>> calls;
+  for (; !waiting_.empty() && (waiting_.front().first <= settled_ || !failure.empty());
+       waiting_.pop_front()) {
+    calls.push_back(std::move(waiting_.front().second));
+  }
+  lock.unlock();
+  for (const auto& call : calls) {
+    call();
+  }
+}
+
+void Keeper::run() {
+  ::pthread_setname_np(::pthread_self(), "state");
+  for (bool last = false; !last;) {
+    std::unique_lock lock(mutex_);
+    if (failure_.empty()) {
+      wakeup_.wait(lock, [this] { return stopping_ || changes_ > settled_; });
+    } else {
+      wakeup_.wait_for(lock, retry_interval, [this] { return stopping_; });
+    }
+    last = stopping_;
+    const auto up_to = changes_;
+    saving_since_ = Clock::now();
+    lock.unlock();
+    const auto failure = save();
+    lock.lock();
+    saving_since_ = never;
+    settle(lock, up_to, failure);
+  }
+}
+
+void Keeper::when_saved(std::function<void()> call) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (changes_ > settled_ && failure_.empty() && thread_.joinable()) {
+      waiting_.emplace_back(changes_, std::move(call));
+      return;
+    }
+  }
+  call();
+}
+
+void Keeper::await_saved() {
+  const auto saved = std::make_shared<std::promise<void>>();
+  const auto done = saved->get_future();
+  when_saved([saved] { saved->set_value(); });
+  done.wait_for(patience_with_disk);
+}
+
+void Keeper::give_up_overdue() {
+  std::unique_lock lock(mutex_);
+  if (saving_since_ < Clock::now() - patience_with_disk) {
+    settle(lock, settled_, "the disk does not answer: check it");
+  }
+}
+
+std::string Keeper::failure() const {
+  const std::lock_guard lock(mutex_);
+  return failure_;
+}
+
+}  // namespace regbridge

@@ -1,0 +1,44 @@
+// The state file: an SQLite database of mementos. Its format is described in docs/fail-safe.md.
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+
+#include "registers/memory.hpp"
+
+struct sqlite3;
+
+namespace regbridge {
+
+/// By the name of their unit.
+using Mementos = std::map<std::string, Memento>;
+
+/// Says the cause and the remedy.
+struct StateError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Every call may throw a StateError, and has then changed nothing.
+class StateFile {
+ public:
+  /// Creates it if there is none. One that is damaged, or not of this format, is left as it is.
+  explicit StateFile(const std::string& path);
+
+  [[nodiscard]] const Mementos& contents() const { return contents_; }
+  /// Replaces the mementos of these units in one transaction, writing only the rows that differ.
+  /// False if none did.
+  bool replace(const Mementos& mementos);
+
+ private:
+  class Statement;
+
+  void execute(const std::string& sql);
+  std::string ask(const char* sql);
+  void read_contents();
+  bool write_differences(const std::string& unit, const Memento& wanted);
+
+  std::unique_ptr<sqlite3, int (*)(sqlite3*)> database_;
+  Mementos contents_;
+};
+
+}  // namespace regbridge
