@@ -6,6 +6,7 @@
 #include <iostream>
 
 #include "cli/demo.hpp"
+#include "cli/health.hpp"
 #include "cli/option_reference.hpp"
 #include "cli/register_map.hpp"
 #include "version.hpp"
@@ -26,12 +27,27 @@ struct Arguments {
   bool print = false;
 };
 
-std::optional<Config> load(const std::string& file, const AdapterTypes& types) {
+/// Its text is the list of mistakes.
+struct BadConfiguration : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+Config load(const Arguments& arguments, const AdapterTypes& types) {
   Problems problems;
-  const auto bytes = read_file(file, problems);
-  auto config = bytes ? parse_config(*bytes, types, problems) : std::nullopt;
-  std::cerr << report(file, problems);
-  return config;
+  const bool demo = arguments.file.empty() && arguments.simulate;
+  auto config = demo ? parse_config(demo_configuration(), types, problems)
+                     : load_config(arguments.file, types, problems);
+  if (!config) {
+    throw BadConfiguration(report(demo ? "the demo" : arguments.file, problems));
+  }
+  if (demo) {
+    auto& modbus_port = config->modbus.listen.at(0).port;
+    auto& http_port = config->http_listen.at(0).port;
+    modbus_port = arguments.modbus_port.value_or(modbus_port);
+    http_port = arguments.http_port.value_or(http_port);
+  }
+  config->log_level = arguments.log_level.empty() ? config->log_level : arguments.log_level;
+  return std::move(*config);
 }
 
 int print(std::string_view text) {
@@ -46,51 +62,30 @@ std::string counted(std::size_t count, const std::string& thing) {
   return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
 }
 
-int run(Config config, const Arguments& arguments,
-        const std::function<void(const Listening&)>& started = {}) {
-  if (!arguments.log_level.empty()) {
-    config.log_level = arguments.log_level;
-  }
-  return run_gateway(config, arguments.simulate, started);
-}
-
-int demo(Arguments arguments, const AdapterTypes& types) {
-  if (arguments.print) {
-    return print(demo_configuration());
-  }
-  Problems problems;
-  auto config = parse_config(demo_configuration(), types, problems);
-  if (!config) {
-    std::cerr << report("the demo", problems);
-    return EXIT_FAILURE;
-  }
-  auto& modbus_port = config->modbus.listen.at(0).port;
-  auto& http_port = config->http_listen.at(0).port;
-  modbus_port = arguments.modbus_port.value_or(modbus_port);
-  http_port = arguments.http_port.value_or(http_port);
-  arguments.simulate = true;
-  return run(*config, arguments, [](const Listening& listening) { print(demo_guide(listening)); });
-}
-
-int dispatch(const std::string& command, const Arguments& arguments, const AdapterTypes& types) {
+int dispatch(const std::string& command, Arguments arguments, const AdapterTypes& types) {
+  const auto loader = [&] { return load(arguments, types); };
   if (command == "demo") {
-    return demo(arguments, types);
+    arguments.simulate = true;
+    return arguments.print ? print(demo_configuration())
+                           : run_gateway(loader, true, [](const Listening& listening) {
+                               print(demo_guide(listening));
+                             });
+  }
+  if (command == "run") {
+    return run_gateway(loader, arguments.simulate);
   }
   if (command == "options") {
     return print(option_reference(arguments.topic, types));
   }
-  const auto config = load(arguments.file, types);
-  if (!config) {
-    return EXIT_FAILURE;
-  }
+  const auto config = loader();
   if (command == "check") {
-    return print(arguments.file + " is valid: " + counted(config->ports.size(), "port") + ", " +
-                 counted(config->devices.size(), "device") + "\n");
+    return print(arguments.file + " is valid: " + counted(config.ports.size(), "port") + ", " +
+                 counted(config.devices.size(), "device") + "\n");
   }
-  if (command == "map") {
-    return print(format_map(map_of(*config), arguments.format));
+  if (command == "health") {
+    return print(ask_health(config));
   }
-  return run(*config, arguments);
+  return print(format_map(map_of(config), arguments.format));
 }
 
 void declare(CLI::App& app, Arguments& arguments, const AdapterTypes& types) {
@@ -115,6 +110,7 @@ void declare(CLI::App& app, Arguments& arguments, const AdapterTypes& types) {
   add_log_level(demo);
 
   with_file("check", "Check a configuration, opening nothing");
+  with_file("health", "Ask the gateway that runs this configuration whether it makes progress");
   with_file("map", "Print a configuration's register map")
       ->add_option("--format", arguments.format, "The default is table")
       ->check(CLI::IsMember({"table", "csv", "markdown", "json"}));
@@ -141,7 +137,12 @@ int run_command_line(int argc, const char* const* argv, const AdapterTypes& type
     std::cerr << app.help();
     return usage_error;
   }
-  return dispatch(app.get_subcommands().front()->get_name(), arguments, types);
+  try {
+    return dispatch(app.get_subcommands().front()->get_name(), arguments, types);
+  } catch (const BadConfiguration& mistakes) {
+    std::cerr << mistakes.what();
+    return EXIT_FAILURE;
+  }
 }
 
 }  // namespace regbridge

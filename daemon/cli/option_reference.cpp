@@ -55,7 +55,7 @@ std::string option_reference(std::string_view topic, const AdapterTypes& types) 
                                            : file_schema().members;
   Rows rows{{"Key", "Takes", "Default", "Meaning"}};
   for (const auto& option : options) {
-    add_rows(rows, option, "", topic != "file");
+    add_rows(rows, option, "", option.name != "ports" && option.name != "devices");
   }
   return as_markdown(rows);
 }

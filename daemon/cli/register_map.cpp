@@ -143,7 +143,8 @@ std::vector<MapSection> map_of(const Config& config) {
   std::vector<MapSection> sections;
   for (const auto& device : config.devices) {
     for (std::size_t position = 0; position < device.units.size(); ++position) {
-      const auto blueprint = draft(device, position, config.ports[device.port]);
+      const Draft draft(device, position, config.ports[device.port]);
+      const auto& blueprint = draft.blueprint;
       if (blueprint.forwarding) {
         sections.push_back(forwarded_section(device, gateway_unit));
         break;

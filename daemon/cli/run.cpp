@@ -17,7 +17,9 @@ void start_log(const std::string& level) {
   constexpr std::size_t queued_lines = 1024;
   spdlog::init_thread_pool(queued_lines, 1);
   spdlog::set_default_logger(spdlog::create_async_nb<spdlog::sinks::stderr_color_sink_mt>("log"));
-  spdlog::set_pattern("%Y-%m-%d %H:%M:%S.%e %^%-7l%$ %v");
+  // The journal has its own clock. NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets a variable
+  const bool journal = std::getenv("JOURNAL_STREAM") != nullptr;
+  spdlog::set_pattern(journal ? "%-7l %v" : "%Y-%m-%d %H:%M:%S.%e %^%-7l%$ %v");
   spdlog::set_level(spdlog::level::from_str(level));
 }
 
@@ -30,13 +32,17 @@ void exit_soon_regardless() {
 
 }  // namespace
 
-int run_gateway(const Config& config, bool simulate,
+int run_gateway(const std::function<Config()>& load, bool simulate,
                 const std::function<void(const Listening&)>& started) {
-  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+  // A file that cannot grow is an error to report, and a reload before the start is not needed.
+  for (const int number : {SIGPIPE, SIGXFSZ, SIGHUP}) {
+    static_cast<void>(std::signal(number, SIG_IGN));
+  }
+  const auto config = load();
   start_log(config.log_level);
   int code = EXIT_SUCCESS;
   try {
-    Gateway gateway(config, simulate);
+    Gateway gateway(config, simulate, load);
     if (started) {
       gateway.when_online(10s, [&] {
         started({gateway.modbus_addresses(), gateway.http_addresses()});

@@ -12,9 +12,10 @@ struct Listening {
   std::vector<Endpoint> http;
 };
 
-/// Runs until SIGTERM or SIGINT, and returns the exit code. `started` is called once the devices
-/// are online.
-int run_gateway(const Config& config, bool simulate,
+/// Runs until SIGTERM or SIGINT, and returns the exit code. `load` gives the configuration, at the
+/// start and at each SIGHUP, or throws std::runtime_error. `started` is called once the devices are
+/// online.
+int run_gateway(const std::function<Config()>& load, bool simulate,
                 const std::function<void(const Listening&)>& started = {});
 
 }  // namespace regbridge

@@ -7,6 +7,15 @@ std::string Endpoint::text() const {
   return (ipv6 ? "[" + host + "]" : host) + ":" + std::to_string(port);
 }
 
+bool Network::holds(const Network& other) const {
+  for (std::size_t bit = 0; bit < prefix; ++bit) {
+    if (((address[bit / 8] ^ other.address[bit / 8]) & 0x80U >> bit % 8) != 0) {
+      return false;
+    }
+  }
+  return other.prefix >= prefix;
+}
+
 Duration SerialConfig::character_time() const {
   const unsigned bits = 1 + data_bits + (parity == Parity::none ? 0 : 1) + stop_bits;
   return Duration(1s) * bits / baud;

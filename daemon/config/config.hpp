@@ -1,6 +1,8 @@
 // A checked configuration.
 #pragma once
 
+#include <array>
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -67,6 +69,8 @@ struct Policy {
   Duration deadline{};
   /// Zero for never.
   Duration refresh{};
+  bool failsafe_on_shutdown = false;
+  bool retain = false;
 };
 
 struct DeviceConfig {
@@ -79,13 +83,44 @@ struct DeviceConfig {
   ImageRules rules;
   Setting options;
 
+  [[nodiscard]] bool same_as(const DeviceConfig& other) const {
+    return name == other.name && options.same_as(other.options);
+  }
   [[nodiscard]] Placement placement(std::size_t position, const PortConfig& on) const {
     return {&options, units.at(position), position, on.tcp.has_value(), on.serial.data_bits == 7};
   }
 };
 
+/// IPv4 is mapped into IPv6.
+struct Network {
+  std::array<std::uint8_t, 16> address{};
+  std::size_t prefix = 0;
+
+  /// Whether it holds all of `other`.
+  [[nodiscard]] bool holds(const Network& other) const;
+};
+
+struct AccessRule {
+  Network from;
+  /// Only for a certificate with this role.
+  std::optional<std::string> role;
+  bool may_write = true;
+  /// Empty for all.
+  std::vector<UnitId> units;
+};
+
+struct TlsConfig {
+  std::vector<Endpoint> listen;
+  /// Paths. There may be no `crl`.
+  std::string certificate, key, ca, crl;
+};
+
 struct ModbusConfig {
   std::vector<Endpoint> listen;
+  /// Without addresses, there is no TLS.
+  TlsConfig tls;
+  /// Without rules, everyone may do everything.
+  std::vector<AccessRule> allow;
   std::size_t max_clients = 0;
   Duration keep_alive{};
   /// Zero for never.
@@ -97,6 +132,8 @@ struct Config {
   ModbusConfig modbus;
   std::vector<Endpoint> http_listen;
   std::string log_level;
+  /// The state file; empty for none.
+  std::string state;
   std::vector<PortConfig> ports;
   std::vector<DeviceConfig> devices;
 };

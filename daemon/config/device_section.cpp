@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "config/failsafe.hpp"
 #include "config/schema.hpp"
 #include "config/setting_reader.hpp"
 #include "config/wording.hpp"
@@ -16,7 +17,9 @@ Policy policy_of(const Setting& options) {
           .offline_after = options["offline_after"].integer(),
           .max_backoff = options["max_backoff"].duration(),
           .deadline = options["deadline"].duration(),
-          .refresh = options["refresh"].duration()};
+          .refresh = options["refresh"].duration(),
+          .failsafe_on_shutdown = options["failsafe_on_shutdown"].flag(),
+          .retain = options["retain"].flag()};
 }
 
 ImageRules rules_of(const Setting& options) {
@@ -28,7 +31,9 @@ ImageRules rules_of(const Setting& options) {
           .restore = options["restore"].flag(),
           .trigger_on_every_write = options["trigger"].text == "every-write",
           .queued_writes = options["write_mode"].text == "queued",
-          .event_capacity = options["event_queue"].integer<std::size_t>()};
+          .event_capacity = options["event_queue"].integer<std::size_t>(),
+          .watchdog = options["watchdog"].duration(),
+          .reads_feed_watchdog = options["watchdog_reads"].flag()};
 }
 
 class DeviceReader {
@@ -150,8 +155,10 @@ class DeviceReader {
     }
   }
 
-  void check_unit(const DeviceConfig& device, std::size_t position) {
-    const auto blueprint = draft(device, position, config_.ports[device.port]);
+  void check_unit(DeviceConfig& device, std::size_t position) {
+    const auto before = problems_.size();
+    const Draft draft(device, position, config_.ports[device.port]);
+    const auto& blueprint = draft.blueprint;
     problems_.insert(problems_.end(), blueprint.problems.begin(), blueprint.problems.end());
     if (blueprint.problems.empty()) {
       for (const auto& clash :
@@ -160,6 +167,16 @@ class DeviceReader {
             device.options.place, fmt::format("in {}, {}", subject_, clash),
             "give each point its own name and addresses ('status_address' moves the status block)");
       }
+    }
+    if (problems_.size() == before) {
+      device.rules.failsafe = read_failsafe(device, blueprint, problems_);
+    }
+    if (device.policy.retain && (blueprint.forwarding || config_.state.empty())) {
+      problem(device.options["retain"].place,
+              blueprint.forwarding ? "a device whose requests are forwarded has nothing to retain"
+                                   : "there is no file to retain it in",
+              blueprint.forwarding ? "remove 'retain', or give it 'points'"
+                                   : "add 'state: /var/lib/regbridge/state.db' at the top");
     }
     const auto& stale_after = device.options["stale_after"];
     for (const auto& reading : blueprint.points.readings) {
@@ -218,13 +235,10 @@ void read_devices(const Node& devices, const AdapterTypes& types, Config& config
   }
 }
 
-Blueprint draft(const DeviceConfig& device, std::size_t position, const PortConfig& port) {
-  Blueprint blueprint;
-  PortState state;
+Draft::Draft(const DeviceConfig& device, std::size_t position, const PortConfig& port) {
   const auto placement = device.placement(position, port);
   Setup setup(placement, state, blueprint);
-  device.type->create(setup);
-  return blueprint;
+  adapter = device.type->create(setup);
 }
 
 }  // namespace regbridge

@@ -11,7 +11,14 @@ namespace regbridge {
 void read_devices(const Node& devices, const AdapterTypes& types, Config& config,
                   Problems& problems);
 
-/// What a unit's adapter declares. Its handlers must not be called: the adapter is gone.
-Blueprint draft(const DeviceConfig& device, std::size_t position, const PortConfig& port);
+/// A unit's adapter that is never run, for what it declares.
+struct Draft {
+  Draft(const DeviceConfig& device, std::size_t position, const PortConfig& port);
+  Draft(const Draft&) = delete;
+
+  PortState state;
+  Blueprint blueprint;
+  std::unique_ptr<Adapter> adapter;
+};
 
 }  // namespace regbridge

@@ -26,6 +26,19 @@ bool is_ip_address(const std::string& host) {
          ::inet_pton(AF_INET6, host.substr(0, host.find('%')).c_str(), &parsed) == 1;
 }
 
+std::optional<Network> parse_network(std::string_view text) {
+  const auto parts = split(text, '/');
+  const std::string host(split(parts[0], '%')[0]);
+  const bool ipv6 = host.find(':') != std::string::npos;
+  const std::int64_t bits = ipv6 ? 128 : 32;
+  const auto prefix = parts.size() == 2 ? parse_integer(parts[1]).value_or(-1) : bits;
+  Network network{.prefix = static_cast<std::size_t>(128 - bits + prefix)};
+  const bool good =
+      parts.size() <= 2 && prefix >= 0 && prefix <= bits &&
+      ::inet_pton(AF_INET6, (ipv6 ? host : "::ffff:" + host).c_str(), network.address.data()) == 1;
+  return good ? std::optional{network} : std::nullopt;
+}
+
 std::optional<Endpoint> parse_endpoint(std::string_view text,
                                        std::optional<std::uint16_t> default_port) {
   const bool bracketed = text.starts_with('[') && text.find(']') != std::string_view::npos;

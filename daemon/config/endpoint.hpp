@@ -9,5 +9,7 @@ std::optional<Endpoint> parse_endpoint(std::string_view text,
                                        std::optional<std::uint16_t> default_port);
 
 bool is_ip_address(const std::string& host);
+/// ADDRESS/PREFIX, or one address.
+std::optional<Network> parse_network(std::string_view text);
 
 }  // namespace regbridge

@@ -4,66 +4,14 @@
 
 #include "api/text.hpp"
 #include "config/device_section.hpp"
-#include "config/endpoint.hpp"
 #include "config/port_section.hpp"
 #include "config/schema.hpp"
+#include "config/server_section.hpp"
 #include "config/setting_reader.hpp"
 #include "config/wording.hpp"
 
 namespace regbridge {
 namespace {
-
-bool is_wildcard(const std::string& host) { return host == "0.0.0.0" || host == "::"; }
-
-bool collide(const Endpoint& left, const Endpoint& right) {
-  const auto ipv6 = [](const Endpoint& each) { return each.host.find(':') != std::string::npos; };
-  return left.port == right.port && left.port != 0 && ipv6(left) == ipv6(right) &&
-         (left.host == right.host || is_wildcard(left.host) || is_wildcard(right.host));
-}
-
-/// `taken` gathers the addresses of both servers.
-std::vector<Endpoint> read_listen(const Setting& list, std::uint16_t default_port,
-                                  std::vector<Endpoint>& taken, Problems& problems) {
-  std::vector<Endpoint> addresses;
-  for (const auto& item : list.items) {
-    if (!item.present) {
-      continue;
-    }
-    auto address = parse_endpoint(trim(item.text), default_port);
-    if (address && address->host == "localhost") {
-      address->host = "127.0.0.1";
-    }
-    if (!address || !is_ip_address(address->host)) {
-      problems.push_back({item.place, in_quotes(item.text) + " is no address to listen on",
-                          fmt::format("write an IP address and a port, such as 0.0.0.0:{0}, "
-                                      "127.0.0.1:{0} or \"[::]:{0}\"",
-                                      default_port)});
-    } else if (std::ranges::any_of(taken,
-                                   [&](const auto& each) { return collide(each, *address); })) {
-      problems.push_back(
-          {item.place, address->text() + " is listened on twice", "give each server its own port"});
-    } else {
-      addresses.push_back(*address);
-      taken.push_back(*address);
-    }
-  }
-  return addresses;
-}
-
-void read_servers(const Setting& file, Config& config, Problems& problems) {
-  const auto& modbus = file["modbus"];
-  std::vector<Endpoint> taken;
-  config.modbus = {.listen = read_listen(modbus["listen"], 502, taken, problems),
-                   .max_clients = modbus["max_clients"].integer<std::size_t>(),
-                   .keep_alive = modbus["keep_alive"].duration(),
-                   .idle_timeout = modbus["idle_timeout"].duration(),
-                   .gateway_unit = modbus["gateway_unit"].integer<UnitId>()};
-  if (modbus["listen"].present && modbus["listen"].items.empty()) {
-    problems.push_back({modbus["listen"].place, "no master could connect", "list an address"});
-  }
-  config.http_listen = read_listen(file["http"]["listen"], 9502, taken, problems);
-  config.log_level = file["log"]["level"].text;
-}
 
 /// Names end up in logs, metric labels, URLs and DEVICE.POINT.
 void check_names(const Node* section, Problems& problems) {
@@ -78,7 +26,8 @@ void check_names(const Node* section, Problems& problems) {
   }
 }
 
-Config read_config(const Node& root, const AdapterTypes& types, Problems& problems) {
+Config read_config(const Node& root, const AdapterTypes& types, const std::string& folder,
+                   Problems& problems) {
   Node outline = root;
   for (auto& section : outline.items) {
     if (section.key == "devices" && section.kind == Node::Kind::map) {
@@ -87,7 +36,9 @@ Config read_config(const Node& root, const AdapterTypes& types, Problems& proble
   }
   const auto file = read_setting(file_schema(), &outline, root.place, "the file", problems);
   Config config;
-  read_servers(file, config, problems);
+  read_servers(file, folder, config, problems);
+  config.log_level = file["log"]["level"].text;
+  config.state = path_in(folder, file["state"].text);
   check_names(root.find("ports"), problems);
   check_names(root.find("devices"), problems);
   config.ports = read_ports(file["ports"], problems);
@@ -101,7 +52,7 @@ Config read_config(const Node& root, const AdapterTypes& types, Problems& proble
 }  // namespace
 
 std::optional<Config> parse_config(std::string_view bytes, const AdapterTypes& types,
-                                   Problems& problems) {
+                                   Problems& problems, const std::string& folder) {
   const auto text = decode_text(bytes, problems);
   const auto root = text ? parse_document(*text, problems) : std::nullopt;
   if (!root) {
@@ -114,8 +65,15 @@ std::optional<Config> parse_config(std::string_view bytes, const AdapterTypes& t
          "it needs the sections 'ports:' and 'devices:'"});
     return std::nullopt;
   }
-  auto config = read_config(*root, types, problems);
+  auto config = read_config(*root, types, folder, problems);
   return problems.empty() ? std::optional{std::move(config)} : std::nullopt;
+}
+
+std::optional<Config> load_config(const std::string& file, const AdapterTypes& types,
+                                  Problems& problems) {
+  const auto bytes = read_file(file, problems);
+  return bytes ? parse_config(*bytes, types, problems, file.substr(0, file.rfind('/') + 1))
+               : std::nullopt;
 }
 
 std::string report(const std::string& file, Problems problems) {

@@ -8,9 +8,11 @@ namespace regbridge {
 
 using AdapterTypes = std::vector<const AdapterType*>;
 
-/// Opens no port. Nothing comes back if there is any problem.
+/// Opens no port. Nothing comes back if there is any problem. Relative paths start in `folder`.
 std::optional<Config> parse_config(std::string_view bytes, const AdapterTypes& types,
-                                   Problems& problems);
+                                   Problems& problems, const std::string& folder = {});
+std::optional<Config> load_config(const std::string& file, const AdapterTypes& types,
+                                  Problems& problems);
 
 /// A line for each problem, in the file's order: "FILE:LINE:COLUMN: cause: remedy".
 std::string report(const std::string& file, Problems problems);

@@ -8,6 +8,34 @@ namespace {
 
 using namespace option;
 
+Option allow_schema() {
+  return list(
+      "allow",
+      record("rule",
+             {list("from", text("network", "", ""),
+                   "Addresses or networks, such as 10.0.0.0/24. By default, any."),
+              text("role", "", "Only for TLS clients whose certificate has this role."),
+              choice("access", "read-write", {"read-only", "read-write"}, "What they may do."),
+              {.name = "units",
+               .type = OptionType::range,
+               .min = 0,
+               .max = 255,
+               .description = "On which units. By default, all."}},
+             ""),
+      "Who may connect. Without it, everyone may do everything.");
+}
+
+Option tls_schema() {
+  return record(
+      "tls",
+      {list("listen", text("address", "", ""), "Where masters connect with TLS.", "0.0.0.0:802"),
+       required(text("certificate", "", "The gateway's certificate and its chain, as a PEM file.")),
+       required(text("key", "", "Its private key, without a passphrase.")),
+       required(text("ca", "", "The authorities that sign the masters' certificates.")),
+       text("crl", "", "Their revocation lists.")},
+      "Modbus/TCP Security. With it, there is no plain `listen` unless one is given.");
+}
+
 Option modbus_schema() {
   return record(
       "modbus",
@@ -20,7 +48,8 @@ Option modbus_schema() {
                 "A master that has vanished, or takes no data, is dropped after this long."),
        duration("idle_timeout", "0s", 0s, 24h,
                 "A master that sends no request for this long is dropped; 0s is never."),
-       integer("gateway_unit", "255", 1, 255, "The unit id of the gateway itself.")},
+       integer("gateway_unit", "255", 1, 255, "The unit id of the gateway itself."), allow_schema(),
+       tls_schema()},
       "The Modbus-TCP server.");
 }
 
@@ -91,7 +120,16 @@ Option device_schema() {
               "The bytes of a 32-bit value in its registers; A is the most significant."),
        flag("swap_text", "false", "Text has its first character in a register's low byte."),
        integer("status_address", std::to_string(default_status_address), 0, 0x10000 - status_stride,
-               "Where the status block starts.")},
+               "Where the status block starts."),
+       duration(
+           "watchdog", "0s", 0s, 24h,
+           "When no master has written to it for this long, `failsafe` is applied; 0s is never."),
+       table("failsafe", list("output", text("value", "", ""), ""),
+             "Outputs by name, each with a value or a list of them, in engineering units."),
+       flag("watchdog_reads", "false", "Reads keep the watchdog from running out too."),
+       flag("failsafe_on_shutdown", "false", "`failsafe` is also applied when the gateway stops."),
+       flag("retain", "false",
+            "Outputs, triggers, events and dialog progress are kept in the `state` file.")},
       "");
 }
 
@@ -128,6 +166,7 @@ Option file_schema() {
            {choice("level", "info", {"error", "warn", "info", "debug", "trace"},
                    "debug adds every failed exchange and connection, trace every byte on a port.")},
            "The log, which goes to standard error."),
+       text("state", "", "The SQLite file for devices with `retain`."),
        table("ports", port_schema(), "The ports, by a name that you choose."),
        table("devices", record("device", {}, ""), "The devices, by a name that you choose.")},
       "");

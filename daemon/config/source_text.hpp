@@ -13,6 +13,11 @@ using Problems = std::vector<Problem>;
 
 inline constexpr std::size_t max_file_size = std::size_t{1024} * 1024;
 
+/// `folder` is empty or ends with a slash. An empty path stays empty.
+inline std::string path_in(const std::string& folder, const std::string& path) {
+  return path.empty() || path[0] == '/' ? path : folder + path;
+}
+
 std::optional<std::string> read_file(const std::string& path, Problems& problems);
 
 /// Takes UTF-8 and UTF-16, with or without a byte-order mark, and any line ends.

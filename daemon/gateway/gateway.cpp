@@ -5,6 +5,8 @@
 
 #include <csignal>
 
+#include "api/text.hpp"
+#include "gateway/service_manager.hpp"
 #include "http/exposition.hpp"
 #include "http/simulator_api.hpp"
 #include "version.hpp"
@@ -13,35 +15,6 @@ namespace regbridge {
 namespace {
 
 constexpr Duration stall_limit = 10s;
-
-std::unique_ptr<Transport> make_transport(const Config& config, std::size_t index,
-                                          Simulation* simulation) {
-  auto port = config.ports[index];
-  if (simulation != nullptr) {
-    port.serial.direction = Direction::hardware;
-    port.serial.path = "the simulated port";
-    port.tcp.reset();
-    return make_serial_transport(port, [=] { return simulation->connect(index); });
-  }
-  return port.tcp ? make_tcp_transport(port)
-                  : make_serial_transport(port, [path = port.serial.path] { return path; });
-}
-
-std::vector<std::unique_ptr<Port>> make_ports(const Config& config, Simulation* simulation) {
-  std::vector<std::unique_ptr<Port>> ports;
-  for (std::size_t index = 0; index < config.ports.size(); ++index) {
-    std::vector<DeviceConfig> devices;
-    std::ranges::copy_if(config.devices, std::back_inserter(devices),
-                         [index](const auto& device) { return device.port == index; });
-    if (devices.empty()) {
-      spdlog::warn("port {} has no device and stays closed", config.ports[index].name);
-    } else {
-      ports.push_back(std::make_unique<Port>(config.ports[index], devices,
-                                             make_transport(config, index, simulation)));
-    }
-  }
-  return ports;
-}
 
 rlim_t raise_open_file_limit() {
   rlimit limit{};
@@ -67,40 +40,123 @@ ModbusConfig within_open_file_limit(const Config& config, std::size_t open_files
 
 }  // namespace
 
-Gateway::Gateway(const Config& config, bool simulate)
-    : open_files_(raise_open_file_limit()),
-      simulation_(simulate ? std::make_unique<Simulation>(config) : nullptr),
-      ports_(make_ports(config, simulation_.get())),
-      router_(ports_, config.modbus.gateway_unit, Clock::now()),
-      modbus_(loop_, within_open_file_limit(config, open_files_), router_, stats_),
-      http_(config.http_listen, [this](const HttpRequest& request) { return serve(request); }) {
-  loop_.on_signals({SIGTERM, SIGINT}, [this](int) { loop_.stop(); });
+Gateway::Gateway(const Config& config, bool simulate, Loader load)
+    : load_(std::move(load)),
+      open_files_(raise_open_file_limit()),
+      keeper_(simulate),
+      simulation_(simulate ? std::make_unique<Simulation>() : nullptr),
+      ports_(keeper_, simulation_.get()),
+      router_(keeper_, Clock::now()),
+      modbus_(loop_, router_, stats_) {
+  loop_.on_signals({SIGTERM, SIGINT, SIGHUP},
+                   [this](int number) { number == SIGHUP ? reload() : loop_.stop(); });
+  configure_servers(config);
+  spdlog::info("regbridge {} is running{}", version, simulate ? " with simulated devices" : "");
+  switch_ports(config);
+  log_addresses();
   loop_.every(1s, [this] {
     last_tick_ = Clock::now();
     modbus_.close_idle_connections(last_tick_);
+    keeper_.give_up_overdue();
     return true;
   });
-  spdlog::info("regbridge {} is running{}", version, simulate ? " with simulated devices" : "");
-  for (const auto& address : modbus_addresses()) {
-    spdlog::info("Modbus-TCP is on {}", address.text());
-  }
-  for (const auto& address : http_addresses()) {
-    spdlog::info("HTTP is on {}", address.text());
-  }
-  for (const auto& port : ports_) {
-    port->start();
+  if (const auto limit = service_manager::watchdog_limit()) {
+    loop_.every(*limit / 4, [this] {
+      if (const auto names = stalled(); names.empty()) {
+        service_manager::feed_watchdog();
+      } else {
+        spdlog::error("stalled: {}", fmt::join(names, ", "));
+      }
+      return true;
+    });
   }
 }
 
-Gateway::~Gateway() {
-  for (const auto& port : ports_) {
-    port->stop();
+void Gateway::configure_servers(const Config& config) {
+  const auto serve_http_on = [this](const std::vector<Endpoint>& addresses) {
+    if (!http_ || addresses != http_listen_) {
+      http_.reset();
+      http_ = std::make_unique<HttpServer>(
+          addresses, [this](const HttpRequest& request) { return serve(request); });
+      http_listen_ = addresses;
+    }
+  };
+  const auto before = http_listen_;
+  try {
+    serve_http_on(config.http_listen);
+    modbus_.configure(within_open_file_limit(config, open_files_));
+  } catch (const std::runtime_error&) {
+    serve_http_on(before);
+    throw;
+  }
+}
+
+void Gateway::log_addresses() {
+  std::vector<std::string> lines;
+  for (const auto& [server, addresses] : {std::pair{"Modbus-TCP", modbus_.addresses()},
+                                          {"Modbus/TCP Security", modbus_.tls_addresses()},
+                                          {"HTTP", http_addresses()}}) {
+    for (const auto& address : addresses) {
+      lines.push_back(fmt::format("{} is on {}", server, address.text()));
+      if (std::ranges::count(logged_addresses_, lines.back()) == 0) {
+        spdlog::info("{}", lines.back());
+      }
+    }
+  }
+  logged_addresses_ = lines;
+}
+
+void Gateway::switch_ports(const Config& config) {
+  spdlog::set_level(spdlog::level::from_str(config.log_level));
+  const std::lock_guard lock(structure_mutex_);
+  ports_.switch_to(config);
+  router_.assign(ports_.ports(), config.modbus.gateway_unit);
+}
+
+void Gateway::reload() {
+  if (pending_) {
+    reload_again_ = true;
+    return;
+  }
+  service_manager::reloading();
+  try {
+    auto config = load_();
+    configure_servers(config);
+    pending_ = std::move(config);
+  } catch (const std::runtime_error& error) {
+    for (const auto line : split(trim(error.what()), '\n')) {
+      spdlog::error("not reloaded: {}", line);
+    }
+    gateway_stats_.last_reload_refused = true;
+    gateway_stats_.refused_reloads.add();
+    service_manager::ready(std::string("Not reloaded: ") + error.what());
+    return;
+  }
+  // An exchange that is under way is not broken off, and masters are served meanwhile.
+  loop_.every(2ms, [this] {
+    const bool ready = ports_.prepare_for(pending_.value());
+    if (ready) {
+      finish_reload();
+    }
+    return !ready;
+  });
+}
+
+void Gateway::finish_reload() {
+  switch_ports(std::exchange(pending_, std::nullopt).value());
+  log_addresses();
+  spdlog::info("reloaded");
+  gateway_stats_.last_reload_refused = false;
+  gateway_stats_.reloads.add();
+  service_manager::ready("Running");
+  if (std::exchange(reload_again_, false)) {
+    reload();
   }
 }
 
 void Gateway::when_online(Duration patience, std::function<void()> call) {
   loop_.every(50ms, [this, give_up = Clock::now() + patience, call = std::move(call)] {
-    for (const auto& port : ports_) {
+    for (const auto& port : ports_.ports()) {
       for (const auto& unit : port->units()) {
         if (unit->image() != nullptr && !unit->status().online && Clock::now() < give_up) {
           return true;
@@ -112,7 +168,11 @@ void Gateway::when_online(Duration patience, std::function<void()> call) {
   });
 }
 
-void Gateway::run() { loop_.run(); }
+void Gateway::run() {
+  service_manager::ready("Running");
+  loop_.run();
+  service_manager::stopping();
+}
 
 std::vector<std::string> Gateway::stalled() const {
   const auto long_ago = Clock::now() - stall_limit;
@@ -120,8 +180,8 @@ std::vector<std::string> Gateway::stalled() const {
   if (last_tick_.load() < long_ago) {
     names.emplace_back("the Modbus server");
   }
-  for (const auto& port : ports_) {
-    if (port->last_progress() < long_ago) {
+  for (const auto& port : ports_.ports()) {
+    if (!port->halted() && port->last_progress() < long_ago) {
       names.push_back("port " + port->config().name);
     }
   }
@@ -138,8 +198,10 @@ HttpResponse Gateway::serve(const HttpRequest& request) const {
   if (request.method != "GET") {
     return {.status = 405, .body = "use GET\n"};
   }
+  const std::lock_guard lock(structure_mutex_);
   if (request.path == "/metrics") {
-    return {200, "text/plain; version=0.0.4; charset=utf-8", expose_metrics(stats_, ports_)};
+    return {200, "text/plain; version=0.0.4; charset=utf-8",
+            expose_metrics(stats_, gateway_stats_, keeper_, ports_.ports())};
   }
   const auto names = stalled();
   if (!names.empty()) {

@@ -1,42 +1,63 @@
 // The running gateway: ports, servers and simulators, put together from a configuration.
 #pragma once
 
+#include "gateway/port_set.hpp"
 #include "http/http_server.hpp"
+#include "metrics/gateway_stats.hpp"
 #include "server/modbus_server.hpp"
-#include "simulation/simulation.hpp"
 
 namespace regbridge {
 
 class Gateway {
  public:
+  /// Gives the configuration as it is now. Throws std::runtime_error with what is wrong with it.
+  using Loader = std::function<Config()>;
+
   /// Listens, and only then opens the ports, since opening one can reset its device. Throws
   /// std::runtime_error if it cannot listen.
-  Gateway(const Config& config, bool simulate);
-  ~Gateway();
+  Gateway(const Config& config, bool simulate, Loader load);
 
   [[nodiscard]] std::vector<Endpoint> modbus_addresses() const { return modbus_.addresses(); }
-  [[nodiscard]] std::vector<Endpoint> http_addresses() const { return http_.addresses(); }
+  [[nodiscard]] std::vector<Endpoint> http_addresses() const { return http_->addresses(); }
 
   /// Calls back once every unit that has points is online, or when the patience is used up.
   void when_online(Duration patience, std::function<void()> call);
-  /// Serves until SIGTERM or SIGINT.
+  /// Serves until SIGTERM or SIGINT, and reloads at SIGHUP.
   void run();
 
  private:
+  /// Throws std::runtime_error, having changed nothing.
+  void configure_servers(const Config& config);
+  void log_addresses();
+  void switch_ports(const Config& config);
+  void reload();
+  void finish_reload();
+
   [[nodiscard]] HttpResponse serve(const HttpRequest& request) const;
   /// The threads that have stopped making progress.
   [[nodiscard]] std::vector<std::string> stalled() const;
 
   // In this order, since each part uses only those above it.
+  Loader load_;
   std::size_t open_files_;
   EventLoop loop_;
   std::atomic<Time> last_tick_ = Clock::now();
   ServerStats stats_;
+  GatewayStats gateway_stats_;
+  Keeper keeper_;
   std::unique_ptr<Simulation> simulation_;
-  std::vector<std::unique_ptr<Port>> ports_;
+  /// Keeps the HTTP thread away while ports and devices come and go.
+  mutable std::mutex structure_mutex_;
+  PortSet ports_;
   Router router_;
   ModbusServer modbus_;
-  HttpServer http_;
+  std::vector<Endpoint> http_listen_;
+  std::unique_ptr<HttpServer> http_;
+
+  std::vector<std::string> logged_addresses_;
+  /// The configuration that the workers are making way for.
+  std::optional<Config> pending_;
+  bool reload_again_ = false;
 };
 
 }  // namespace regbridge

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <ctime>
+#include <filesystem>
 #include <fstream>
 #include <limits>
 
@@ -77,6 +78,9 @@ void add_process(Families& out) {
   out.gauge("regbridge_build_info", "Always 1.", with({}, "version", version), 1);
   out.counter("process_cpu_seconds_total", "Processor time used.", {},
               static_cast<double>(std::clock()) / CLOCKS_PER_SEC);
+  std::error_code ignored;
+  out.gauge("process_open_fds", "Open file descriptors.", {},
+            std::distance(std::filesystem::directory_iterator("/proc/self/fd", ignored), {}));
   std::int64_t size = 0;
   std::int64_t resident = 0;
   if (std::ifstream("/proc/self/statm") >> size >> resident) {
@@ -108,8 +112,24 @@ void add_server(Families& out, const ServerStats& stats) {
     out.counter("regbridge_disconnections_total", "Connections closed.",
                 with({}, "reason", closure_names[reason]), stats.closed[reason]);
   }
+  out.counter("regbridge_denied_requests_total", "Requests that the access rules forbid.", {},
+              stats.denied);
   out.counter("regbridge_foreign_frames_total", "Frames skipped for their protocol id.", {},
               stats.foreign_frames);
+}
+
+void add_gateway(Families& out, const GatewayStats& stats, const Keeper& keeper) {
+  for (const auto& [outcome, count] :
+       {std::pair{"ok", &stats.reloads}, {"refused", &stats.refused_reloads}}) {
+    out.counter("regbridge_reloads_total", "Reloads asked for.", with({}, "outcome", outcome),
+                *count);
+  }
+  out.gauge("regbridge_configuration_ok", "0 if the last reload was refused.", {},
+            !stats.last_reload_refused);
+  out.gauge("regbridge_state_ok", "0 while the state file is not being kept.", {},
+            keeper.failure().empty());
+  out.counter("regbridge_state_writes_total", "Transactions written to the state file.", {},
+              static_cast<double>(keeper.commits()));
 }
 
 /// What ports and devices both have.
@@ -155,20 +175,23 @@ void add_port(Families& out, const Port& port) {
     add_device(out, with(labels, "device", device->config.name), *device);
   }
   for (const auto& unit : port.units()) {
-    out.gauge("regbridge_device_online", "1 while the device answers.",
-              with(with(labels, "device", unit->device().config.name), "unit",
-                   std::to_string(unit->id())),
+    const auto own = with(with(labels, "device", unit->device().config.name), "unit",
+                          std::to_string(unit->id()));
+    out.gauge("regbridge_device_online", "1 while the device answers.", own,
               unit->status().online.load());
+    out.gauge("regbridge_device_failsafe", "1 while its fail-safe values are in force.", own,
+              unit->status().failsafe.load());
   }
 }
 
 }  // namespace
 
-std::string expose_metrics(const ServerStats& server,
-                           const std::vector<std::unique_ptr<Port>>& ports) {
+std::string expose_metrics(const ServerStats& server, const GatewayStats& gateway,
+                           const Keeper& keeper, const std::vector<std::unique_ptr<Port>>& ports) {
   Families out;
   add_process(out);
   add_server(out, server);
+  add_gateway(out, gateway, keeper);
   for (const auto& port : ports) {
     add_port(out, *port);
   }

@@ -97,13 +97,15 @@ class HttpServer::Exchange : public std::enable_shared_from_this<Exchange> {
 
 HttpServer::HttpServer(const std::vector<Endpoint>& addresses, Handler handler)
     : handler_(std::move(handler)),
-      listener_(loop_, addresses, "http.listen",
-                [this](Listener::Accepted accepted) { admit(std::move(accepted)); }),
-      addresses_(listener_.addresses()),
-      thread_([this] {
-        ::pthread_setname_np(::pthread_self(), "http");
-        loop_.run();
-      }) {}
+      listener_(loop_, "http.listen",
+                [this](Listener::Accepted accepted) { admit(std::move(accepted)); }) {
+  listener_.open(addresses);
+  addresses_ = listener_.addresses();
+  thread_ = std::thread([this] {
+    ::pthread_setname_np(::pthread_self(), "http");
+    loop_.run();
+  });
+}
 
 HttpServer::~HttpServer() {
   loop_.stop();

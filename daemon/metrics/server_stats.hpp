@@ -29,9 +29,9 @@ inline constexpr std::array<Outcome, 8> counted_outcomes{{
     {Exception::no_answer, "no_answer"},
 }};
 
-enum class Closure : std::size_t { peer, evicted, idle, not_modbus };
-inline constexpr std::array<std::string_view, 4> closure_names{"peer", "evicted", "idle",
-                                                               "not_modbus"};
+enum class Closure : std::size_t { peer, evicted, idle, not_modbus, not_allowed, tls };
+inline constexpr std::array<std::string_view, 6> closure_names{"peer",       "evicted",     "idle",
+                                                               "not_modbus", "not_allowed", "tls"};
 
 struct ServerStats {
   std::array<std::array<Counter, counted_outcomes.size() + 1>, counted_functions.size() + 1>
@@ -43,6 +43,7 @@ struct ServerStats {
   Counter accepted;
   std::array<Counter, closure_names.size()> closed;
   Counter foreign_frames;
+  Counter denied;
 
   void count(std::uint8_t function_code, Exception exception) {
     const auto row =

@@ -22,13 +22,14 @@ Exception obstacle(const Job& job, Time now) {
 
 }  // namespace
 
-void Agenda::refuse_hopeless(Time now) {
+void Agenda::enforce_limits(Time now) {
   for (auto& job :
        jobs_.take([now](const Job& each) { return obstacle(each, now) != Exception::none; })) {
     refuse(job, obstacle(job, now));
   }
   for (const auto& unit : units_) {
     auto* image = unit->image();
+    next_due_ = image != nullptr ? std::min(next_due_, unit->watch(now)) : next_due_;
     while (image != nullptr) {
       const auto queued = image->next_run();
       if (!queued || (now < queued->accepted + unit->policy().deadline &&
@@ -93,9 +94,9 @@ void Agenda::consider_unit(Unit& unit) {
 }
 
 std::optional<Turn> Agenda::next(Time now) {
-  refuse_hopeless(now);
-  now_ = now;
   next_due_ = never;
+  enforce_limits(now);
+  now_ = now;
   best_ = {};
   yielding_probe_.reset();
   // Only this thread removes jobs, so those seen here stay where they are.

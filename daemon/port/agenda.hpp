@@ -30,7 +30,8 @@ class Agenda {
   /// will be none before `next_due` unless something arrives.
   std::optional<Turn> next(Time now);
   [[nodiscard]] Time next_due() const { return next_due_; }
-  void refuse_hopeless(Time now);
+  /// Deadlines and watchdogs, which also run while the port is closed.
+  void enforce_limits(Time now);
 
   /// A vain probe is a turn of a unit that was offline and still is.
   void turn_ended(bool vain_probe, Time began, Time ended);

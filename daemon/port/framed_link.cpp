@@ -21,15 +21,20 @@ std::string excerpt(ByteView bytes) {
 
 }  // namespace
 
-FramedLink::FramedLink(const PortConfig& port, bool full_duplex, Transport& transport,
-                       LinkOwner& owner, PortStats& stats)
+FramedLink::FramedLink(const PortConfig& port, Transport& transport, LinkOwner& owner,
+                       PortStats& stats)
     : port_(port),
-      full_duplex_(full_duplex),
+
       character_(port.serial.character_time()),
-      silence_(full_duplex ? port.pause : silence_for(port)),
+
       transport_(transport),
       owner_(owner),
       stats_(stats) {}
+
+void FramedLink::set_full_duplex(bool full_duplex) {
+  full_duplex_ = full_duplex;
+  silence_ = full_duplex ? port_.pause : silence_for(port_);
+}
 
 void FramedLink::reset() {
   buffer_.clear();

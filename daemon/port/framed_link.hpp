@@ -23,8 +23,7 @@ class LinkOwner {
 
 class FramedLink final : public Link {
  public:
-  FramedLink(const PortConfig& port, bool full_duplex, Transport& transport, LinkOwner& owner,
-             PortStats& stats);
+  FramedLink(const PortConfig& port, Transport& transport, LinkOwner& owner, PortStats& stats);
 
   Status send(ByteView frame) override;
   Result<Bytes> exchange(ByteView request, const Framer& reply, const Wait& wait) override;
@@ -41,6 +40,7 @@ class FramedLink final : public Link {
 
   /// Takes unasked frames. Returns at the deadline, or sooner if anything happened.
   Status idle(Time deadline);
+  void set_full_duplex(bool full_duplex);
   /// For a port that has just been opened.
   void reset();
 
@@ -60,10 +60,10 @@ class FramedLink final : public Link {
   void notice_echo(ByteView request);
 
   const PortConfig& port_;
-  const bool full_duplex_;
+  bool full_duplex_ = false;
   const Duration character_;
   /// Kept before each request on a half-duplex line.
-  const Duration silence_;
+  Duration silence_{};
   Transport& transport_;
   LinkOwner& owner_;
   PortStats& stats_;

@@ -1,6 +1,5 @@
 #include "port/port.hpp"
 
-#include <pthread.h>
 #include <spdlog/spdlog.h>
 
 #include "port/turn_runner.hpp"
@@ -12,67 +11,7 @@ constexpr Duration reopen_interval = 250ms;
 /// A port that closes again sooner than this has not worked.
 constexpr Duration proving_time = 1s;
 
-std::vector<std::unique_ptr<DeviceRecord>> make_records(const std::vector<DeviceConfig>& devices) {
-  std::vector<std::unique_ptr<DeviceRecord>> records;
-  records.reserve(devices.size());
-  for (const auto& device : devices) {
-    records.push_back(std::make_unique<DeviceRecord>(device));
-  }
-  return records;
-}
-
-std::vector<std::unique_ptr<Unit>> make_units(
-    const std::vector<std::unique_ptr<DeviceRecord>>& devices, const PortConfig& port,
-    PortState& state, const Transport& clock) {
-  std::vector<std::unique_ptr<Unit>> units;
-  for (const auto& device : devices) {
-    for (std::size_t position = 0; position < device->config.units.size(); ++position) {
-      units.push_back(std::make_unique<Unit>(*device, position, port, state, clock));
-    }
-  }
-  return units;
-}
-
 }  // namespace
-
-Port::Port(PortConfig config, const std::vector<DeviceConfig>& devices,
-           std::unique_ptr<Transport> transport)
-    : config_(std::move(config)),
-      transport_(std::move(transport)),
-      devices_(make_records(devices)),
-      units_(make_units(devices_, config_, state_, *transport_)),
-      jobs_(config_.queue_limit),
-      agenda_(units_, jobs_),
-      link_(config_, !units_.empty() && units_[0]->blueprint().full_duplex, *transport_, *this,
-            stats_),
-      last_progress_(transport_->now()) {}
-
-Port::~Port() {
-  stop();
-  if (thread_.joinable()) {
-    thread_.join();
-  }
-  for (auto& job : jobs_.take([](const Job&) { return true; })) {
-    refuse(job, Exception::no_path);
-  }
-}
-
-void Port::start() {
-  thread_ = std::thread([this] {
-    ::pthread_setname_np(::pthread_self(), ("port " + config_.name).substr(0, 15).c_str());
-    while (!stopping_) {
-      step(transport_->now() + 1s);
-    }
-    if (stats_.open) {
-      transport_->close();
-    }
-  });
-}
-
-void Port::stop() {
-  stopping_ = true;
-  transport_->interrupt();
-}
 
 void Port::submit(Unit& unit, Request request) {
   if (unit.image() != nullptr) {
@@ -185,7 +124,7 @@ Status Port::take_turn(Turn& turn) {
 
 void Port::try_to_open(Time limit) {
   if (transport_->now() < next_opening_) {
-    agenda_.refuse_hopeless(transport_->now());
+    agenda_.enforce_limits(transport_->now());
     Bytes nothing;
     static_cast<void>(transport_->read(nothing, std::min(limit, next_opening_), false));
     return;
@@ -224,6 +163,7 @@ Cut Port::offer(ByteView bytes, bool silent) {
     const auto cut = unit->adapter().cut_unasked(bytes, silent);
     if (cut.kind == Cut::Kind::frame) {
       const auto status = unit->adapter().take_unasked(*unit, bytes.first(cut.size));
+      unit->note_progress();
       if (status) {
         unit->heard();
       } else {
@@ -249,7 +189,7 @@ void Port::noise() {
 
 Status Port::interruption() {
   last_progress_ = transport_->now();
-  if (stopping_) {
+  if (transport_->now() >= stop_at_.load()) {
     return Error{Fault::cancelled, "the gateway is stopping"};
   }
   if (current_ != nullptr && current_->incarnation() != incarnation_) {

@@ -11,8 +11,8 @@ namespace regbridge {
 
 class Port final : private LinkOwner {
  public:
-  Port(PortConfig config, const std::vector<DeviceConfig>& devices,
-       std::unique_ptr<Transport> transport);
+  /// It begins halted, and without devices.
+  Port(PortConfig config, std::unique_ptr<Transport> transport, Keeper& keeper);
   ~Port() override;
 
   // For any thread.
@@ -28,8 +28,19 @@ class Port final : private LinkOwner {
 
   /// Starts the worker's thread.
   void start();
-  /// Asks it to end. The destructor waits for that.
+  /// Asks it to apply what is to be applied at shutdown, and to close the port. The destructor
+  /// waits for that.
   void stop();
+  /// Asks it to end after its turn, with the port left open. True once it has.
+  bool halt();
+  [[nodiscard]] bool halted() const { return !running_; }
+
+  [[nodiscard]] bool has_just(const std::vector<DeviceConfig>& devices) const;
+  // While it is halted.
+  /// Gives what the units of the other devices leave behind.
+  Mementos retire_all_but(const std::vector<DeviceConfig>& devices);
+  /// Adds those that it does not have.
+  void adopt(const std::vector<DeviceConfig>& devices, const Mementos& inheritance);
 
   /// Any request but a read of the image, for one of this port's units.
   void submit(Unit& unit, Request request);
@@ -44,6 +55,9 @@ class Port final : private LinkOwner {
   void noise() override;
   Status interruption() override;
 
+  void work();
+  void leave_outputs_safe();
+  void join();
   void submit_write(Unit& unit, Request request);
   void enqueue(Job job);
   void try_to_open(Time limit);
@@ -52,6 +66,7 @@ class Port final : private LinkOwner {
 
   const PortConfig config_;
   std::unique_ptr<Transport> transport_;
+  Keeper& keeper_;
   PortStats stats_;
   PortState state_;
   std::vector<std::unique_ptr<DeviceRecord>> devices_;
@@ -70,7 +85,10 @@ class Port final : private LinkOwner {
   std::string complaint_;
 
   std::atomic<Time> last_progress_;
-  std::atomic<bool> stopping_ = false;
+  /// When an exchange under way is broken off.
+  std::atomic<Time> stop_at_ = never;
+  std::atomic<bool> halting_ = false;
+  std::atomic<bool> running_ = false;
   std::thread thread_;
 };
 

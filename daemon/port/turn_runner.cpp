@@ -68,6 +68,7 @@ Status TurnRunner::run(Turn& turn) {
 }
 
 Status TurnRunner::call(const std::function<Status()>& action, bool may_retry) {
+  unit_.await_saved();
   const auto began = unit_.now();
   const auto incarnation = unit_.incarnation();
   link_.begin_turn(unit_.policy().timeout);
@@ -78,6 +79,7 @@ Status TurnRunner::call(const std::function<Status()>& action, bool may_retry) {
     spdlog::error("device {}: its adapter has failed: {}", unit_.label(), error.what());
     status = Error{Fault::garbled, error.what()};
   }
+  unit_.note_progress();
   if (unit_.incarnation() != incarnation && !status.is(Fault::link_down)) {
     status = Error{Fault::restarted, "the device has restarted"};
   }
@@ -159,12 +161,17 @@ Status TurnRunner::write(Job& job) {
   }
   image.commit_outputs(plan, unit_.now());
 
+  if (plan.command.run) {
+    image.announce(plan);
+  }
   Values results;
   auto status = plan.command.run ? command(*plan.command.run, results) : Status{};
   // Once on the wire, the trigger is used up whatever the outcome. Before, the write leaves no
   // trace.
   if (status || sent_) {
     image.commit_rest(plan, result_of(status), results);
+  } else {
+    image.announce({});
   }
   if (status) {
     Bytes reply;

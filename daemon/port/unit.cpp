@@ -4,6 +4,8 @@
 
 #include <random>
 
+#include "api/text.hpp"
+
 namespace regbridge {
 namespace {
 
@@ -16,9 +18,10 @@ std::string label_of(const DeviceConfig& device, std::size_t position) {
 }  // namespace
 
 Unit::Unit(DeviceRecord& device, std::size_t position, const PortConfig& port,
-           PortState& port_state, const Transport& clock)
+           PortState& port_state, const Transport& clock, Keeper& keeper)
     : device_(device),
       clock_(clock),
+      keeper_(keeper),
       id_(device.config.units.at(position)),
       label_(label_of(device.config, position)),
       health_(device.config.policy) {
@@ -31,6 +34,57 @@ Unit::Unit(DeviceRecord& device, std::size_t position, const PortConfig& port,
     // So that an ack which a PLC still writes from before a restart matches no new event.
     rules.last_sequence = static_cast<std::uint16_t>(std::random_device()() % 30000);
     image_ = std::make_unique<Image>(std::move(blueprint_.points), rules, status_);
+  }
+}
+
+Unit::~Unit() {
+  if (image_) {
+    keeper_.release(*image_);
+  }
+}
+
+std::string Unit::key() const {
+  return device_.config.name + (device_.config.units.size() > 1 ? "." + std::to_string(id_) : "");
+}
+
+void Unit::inherit(const Mementos& inheritance) {
+  const auto& adapter = device_.config.type->name;
+  const auto found = inheritance.find(key());
+  auto memento = found != inheritance.end() ? found->second
+                 : policy().retain          ? keeper_.recall(key())
+                                            : Memento{};
+  const auto made_by = memento.extract(adapter_row);
+  if (image_ && made_by && made_by.mapped() == Values{adapter}) {
+    adapter_->resume(memento[progress_row]);
+    memento = image_->load(std::move(memento));
+  }
+  if (!memento.empty()) {
+    spdlog::warn("device {} has changed, and no longer has a place for its {}{}", label_,
+                 escaped(memento.begin()->first),
+                 memento.size() > 1 ? fmt::format(" and {} more", memento.size() - 1) : "");
+  }
+  policy().retain ? keeper_.keep(key(), adapter, *image_) : keeper_.erase(key());
+}
+
+Memento Unit::bequeath() {
+  if (!image_) {
+    return {};
+  }
+  image_->note_progress(adapter_->progress());
+  auto memento = image_->save();
+  memento[adapter_row] = {device_.config.type->name};
+  return memento;
+}
+
+void Unit::note_progress() {
+  if (policy().retain) {
+    image_->note_progress(adapter_->progress());
+  }
+}
+
+void Unit::await_saved() {
+  if (policy().retain) {
+    keeper_.await_saved();
   }
 }
 
@@ -64,6 +118,16 @@ void Unit::lose(Phase phase, Exception refusal) {
   } else {
     status_.online = false;
   }
+}
+
+Time Unit::watch(Time now) {
+  const auto next = image_->watch(now);
+  if (const bool failsafe = status_.failsafe;
+      failsafe != std::exchange(logged_failsafe_, failsafe)) {
+    spdlog::log(failsafe ? spdlog::level::warn : spdlog::level::info, "device {}: {}", label_,
+                failsafe ? "its fail-safe values are applied" : "a master writes to it again");
+  }
+  return next;
 }
 
 void Unit::port_opened() {
@@ -173,7 +237,7 @@ void Unit::publish(const Readings& readings, const Observations& observed) {
 }
 
 void Unit::raise(Event event, const Values& fields) {
-  const bool lost = !image_->raise(event, fields);
+  const bool lost = !image_->raise(event, fields, adapter_->progress());
   device_.stats.events.add();
   if (lost) {
     device_.stats.events_lost.add();

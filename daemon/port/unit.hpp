@@ -6,6 +6,7 @@
 #include "metrics/port_stats.hpp"
 #include "port/health.hpp"
 #include "port/transport.hpp"
+#include "state/keeper.hpp"
 
 namespace regbridge {
 
@@ -35,7 +36,18 @@ class Unit final : public Device {
   };
 
   Unit(DeviceRecord& device, std::size_t position, const PortConfig& port, PortState& port_state,
-       const Transport& clock);
+       const Transport& clock, Keeper& keeper);
+  Unit(const Unit&) = delete;
+  ~Unit() override;
+
+  /// Takes over from its predecessor, or else from the state file. Before it is used.
+  void inherit(const Mementos& inheritance);
+  [[nodiscard]] Memento bequeath();
+  /// DEVICE, or DEVICE.UNIT for one of several.
+  [[nodiscard]] std::string key() const;
+  void note_progress();
+  /// Under `retain`, the device gets nothing that a crash could make the gateway forget.
+  void await_saved();
 
   // For any thread.
   [[nodiscard]] UnitId id() const { return id_; }
@@ -70,6 +82,8 @@ class Unit final : public Device {
   /// The poll that last got an answer.
   std::optional<std::size_t> witness;
 
+  /// As Image::watch.
+  Time watch(Time now);
   void port_opened();
   void port_closed();
   /// It has been started, or a forwarded unit has answered again.
@@ -110,6 +124,7 @@ class Unit final : public Device {
 
   DeviceRecord& device_;
   const Transport& clock_;
+  Keeper& keeper_;
   const UnitId id_;
   const std::string label_;
   Blueprint blueprint_;
@@ -136,6 +151,7 @@ class Unit final : public Device {
   bool ever_answered_ = false;
   bool logged_offline_ = false;
   bool losing_events_ = false;
+  bool logged_failsafe_ = false;
 };
 
 }  // namespace regbridge

@@ -56,7 +56,7 @@ bool Conversation::proceed(Time now) {
     const auto request = bytes.subspan(header_size, length - 1);
     if (word_at(bytes, 2) != 0) {
       stats_.foreign_frames.add();
-    } else if (pending_.empty() && !router_.needs_port(unit, request)) {
+    } else if (pending_.empty() && !needs_port(unit, request)) {
       answer_now(word_at(bytes, 0), unit, request, now);
     } else {
       pending_.push_back({next_id_++, word_at(bytes, 0), unit, to_bytes(request), now});
@@ -72,15 +72,20 @@ void Conversation::answer_now(std::uint16_t transaction, UnitId unit, ByteView r
   auto& out = reply_buffer();
   const auto now = Clock::now();
   const auto start = begin_frame(out, transaction, unit);
-  router_.answer(unit, request, now, out);
+  if (permissions.allow(unit, request)) {
+    router_.answer(unit, request, now, out);
+  } else {
+    append(out, exception_reply(request[0], Exception::illegal_function));
+    stats_.denied.add();
+  }
   end_frame(out, start);
   stats_.count(request[0], exception_in(ByteView(out).subspan(start + header_size)));
   stats_.immediate_durations.observe(now - arrived);
 }
 
-bool Conversation::blocked(std::list<Pending>::const_iterator request, bool needs_port) const {
+bool Conversation::blocked(std::list<Pending>::const_iterator request, bool on_port) const {
   return std::any_of(pending_.cbegin(), request, [&](const Pending& earlier) {
-    return router_.must_follow(request->unit, needs_port, earlier.unit);
+    return router_.must_follow(request->unit, on_port, earlier.unit);
   });
 }
 
@@ -90,7 +95,7 @@ void Conversation::start_pending() {
     if (request->submitted || blocked(request, false)) {
       continue;
     }
-    if (!router_.needs_port(request->unit, request->pdu)) {
+    if (!needs_port(request->unit, request->pdu)) {
       answer_now(request->transaction, request->unit, request->pdu, request->arrived);
       pending_.erase(request);
     } else if (!blocked(request, true)) {

@@ -4,6 +4,7 @@
 #include <list>
 
 #include "metrics/server_stats.hpp"
+#include "server/permissions.hpp"
 #include "server/router.hpp"
 
 namespace regbridge {
@@ -16,6 +17,8 @@ class Conversation {
 
   Conversation(Router& router, ServerStats& stats, Courier courier)
       : router_(router), stats_(stats), courier_(std::move(courier)) {}
+
+  Permissions permissions;
 
   /// Where to receive into. Empty while the master is held back, or nothing more can come.
   [[nodiscard]] std::span<std::uint8_t> room();
@@ -33,6 +36,7 @@ class Conversation {
   [[nodiscard]] bool waiting() const { return !pending_.empty(); }
   /// The limits have kept `proceed` from taking all requests.
   [[nodiscard]] bool has_backlog() const { return !drained_; }
+  [[nodiscard]] bool has_input_ended() const { return input_ended_; }
   [[nodiscard]] bool not_modbus() const { return not_modbus_; }
   /// Once the output is sent, there is nothing left to do.
   [[nodiscard]] bool over() const { return input_ended_ && drained_ && pending_.empty(); }
@@ -48,8 +52,11 @@ class Conversation {
   };
 
   void answer_now(std::uint16_t transaction, UnitId unit, ByteView request, Time arrived);
+  [[nodiscard]] bool needs_port(UnitId unit, ByteView request) const {
+    return router_.needs_port(unit, request) && permissions.allow(unit, request);
+  }
   void start_pending();
-  [[nodiscard]] bool blocked(std::list<Pending>::const_iterator request, bool needs_port) const;
+  [[nodiscard]] bool blocked(std::list<Pending>::const_iterator request, bool on_port) const;
   void test_for_life();
   Bytes& reply_buffer() { return begun_ ? behind_begun_ : output_; }
 

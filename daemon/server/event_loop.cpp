@@ -11,9 +11,10 @@ namespace asio = boost::asio;
 
 namespace {
 
-void repeat(asio::steady_timer& timer, Duration interval, std::function<bool()> call) {
-  timer.expires_after(interval);
-  timer.async_wait([&timer, interval, call = std::move(call)](boost::system::error_code error) {
+void repeat(const std::shared_ptr<asio::steady_timer>& timer, Duration interval,
+            std::function<bool()> call) {
+  timer->expires_after(interval);
+  timer->async_wait([timer, interval, call = std::move(call)](boost::system::error_code error) {
     if (!error && call()) {
       repeat(timer, interval, call);
     }
@@ -34,7 +35,7 @@ void watch(asio::signal_set& signals, std::function<void(int)> call) {
 
 struct EventLoop::Parts {
   asio::io_context io{1};
-  std::list<asio::steady_timer> timers;
+
   std::list<asio::signal_set> signal_sets;
 };
 
@@ -44,7 +45,7 @@ EventLoop::~EventLoop() = default;
 asio::io_context& EventLoop::context() { return parts_->io; }
 
 void EventLoop::every(Duration interval, std::function<bool()> call) {
-  repeat(parts_->timers.emplace_back(parts_->io), interval, std::move(call));
+  repeat(std::make_shared<asio::steady_timer>(parts_->io), interval, std::move(call));
 }
 
 void EventLoop::on_signals(const std::vector<int>& signals, std::function<void(int)> call) {

@@ -22,6 +22,11 @@ Endpoint plain(const tcp::endpoint& endpoint) {
   return {address.to_string(), endpoint.port()};
 }
 
+/// [::] takes IPv4 too, unless the port is listed again.
+bool is_ipv6_only(const Endpoint& address, const std::vector<Endpoint>& all) {
+  return address.host == "::" && std::ranges::count(all, address.port, &Endpoint::port) > 1;
+}
+
 std::string remedy_for(ErrorCode error, const std::string& key) {
   if (error == asio::error::address_in_use) {
     return "stop the program that uses it, or change '" + key + "'";
@@ -36,11 +41,15 @@ std::string remedy_for(ErrorCode error, const std::string& key) {
 
 }  // namespace
 
-class Listener::Acceptor {
+class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
  public:
-  Acceptor(asio::io_context& io, const Endpoint& address, bool ipv6_only,
+  Acceptor(asio::io_context& io, const Endpoint& address, bool only_ipv6,
            std::function<void(Accepted)> accepted)
-      : acceptor_(io), pause_(io), accepted_(std::move(accepted)) {
+      : asked_for(address),
+        ipv6_only(only_ipv6),
+        acceptor_(io),
+        pause_(io),
+        accepted_(std::move(accepted)) {
     const tcp::endpoint endpoint(asio::ip::make_address(address.host), address.port);
     acceptor_.open(endpoint.protocol());
     acceptor_.set_option(tcp::acceptor::reuse_address(true));
@@ -49,36 +58,40 @@ class Listener::Acceptor {
     }
     acceptor_.bind(endpoint);
     acceptor_.listen();
-    accept();
   }
 
   [[nodiscard]] Endpoint address() const { return plain(acceptor_.local_endpoint()); }
 
- private:
-  void accept() {
-    acceptor_.async_accept(peer_, [this](ErrorCode error, tcp::socket socket) {
-      if (error == asio::error::operation_aborted) {
-        return;
-      }
-      if (error) {  // out of descriptors or memory: trying again at once would spin
-        if (!std::exchange(failing_, true)) {
-          spdlog::warn("cannot accept a connection ({}): raise the limit on open files",
-                       error.message());
-        }
-        pause_.expires_after(100ms);
-        pause_.async_wait([this](ErrorCode cancelled) {
-          if (!cancelled) {
-            accept();
-          }
-        });
-        return;
-      }
-      failing_ = false;
-      accepted_({Descriptor(socket.release(error)), plain(peer_)});
-      accept();
-    });
+  void close() {
+    ErrorCode ignored;
+    acceptor_.close(ignored);
   }
 
+  void accept() {
+    acceptor_.async_accept(
+        peer_, [this, self = shared_from_this()](ErrorCode error, tcp::socket socket) {
+          if (!acceptor_.is_open()) {
+            return;
+          }
+          if (error) {  // out of descriptors or memory: trying again at once would spin
+            if (!std::exchange(failing_, true)) {
+              spdlog::warn("cannot accept a connection ({}): raise the limit on open files",
+                           error.message());
+            }
+            pause_.expires_after(100ms);
+            pause_.async_wait([self](ErrorCode) { self->accept(); });
+            return;
+          }
+          failing_ = false;
+          accepted_({Descriptor(socket.release(error)), plain(peer_)});
+          accept();
+        });
+  }
+
+  const Endpoint asked_for;
+  const bool ipv6_only;
+
+ private:
   tcp::acceptor acceptor_;
   tcp::endpoint peer_;
   asio::steady_timer pause_;
@@ -86,22 +99,32 @@ class Listener::Acceptor {
   bool failing_ = false;
 };
 
-Listener::Listener(EventLoop& loop, const std::vector<Endpoint>& addresses, const std::string& key,
-                   const std::function<void(Accepted)>& accepted) {
+void Listener::open(const std::vector<Endpoint>& addresses) {
   for (const auto& address : addresses) {
-    // [::] takes IPv4 too, unless the port is listed again.
-    const bool ipv6_only = std::ranges::count(addresses, address.port, &Endpoint::port) > 1;
+    if (std::ranges::count(acceptors_, address, &Acceptor::asked_for) > 0) {
+      continue;
+    }
     try {
-      acceptors_.push_back(
-          std::make_unique<Acceptor>(loop.context(), address, ipv6_only, accepted));
+      acceptors_.push_back(std::make_shared<Acceptor>(loop_.context(), address,
+                                                      is_ipv6_only(address, addresses), accepted_));
+      acceptors_.back()->accept();
     } catch (const boost::system::system_error& error) {
       throw std::runtime_error(fmt::format("cannot listen on {} ({}): {}", address.text(),
-                                           error.code().message(), remedy_for(error.code(), key)));
+                                           error.code().message(), remedy_for(error.code(), key_)));
     }
   }
 }
 
-Listener::~Listener() = default;
+void Listener::close_all_but(const std::vector<Endpoint>& addresses) {
+  std::erase_if(acceptors_, [&](const auto& acceptor) {
+    const bool stays = std::ranges::count(addresses, acceptor->asked_for) > 0 &&
+                       acceptor->ipv6_only == is_ipv6_only(acceptor->asked_for, addresses);
+    if (!stays) {
+      acceptor->close();
+    }
+    return !stays;
+  });
+}
 
 std::vector<Endpoint> Listener::addresses() const {
   std::vector<Endpoint> addresses;

@@ -14,18 +14,25 @@ class Listener {
     Endpoint peer;
   };
 
-  /// `key` names the option in messages. Throws std::runtime_error, with cause and remedy, if an
-  /// address cannot be had.
-  Listener(EventLoop& loop, const std::vector<Endpoint>& addresses, const std::string& key,
-           const std::function<void(Accepted)>& accepted);
-  ~Listener();
+  /// `key` names the option in messages.
+  Listener(EventLoop& loop, std::string key, std::function<void(Accepted)> accepted)
+      : loop_(loop), key_(std::move(key)), accepted_(std::move(accepted)) {}
+  ~Listener() { close_all_but({}); }
+
+  /// Those that are not open yet. Throws std::runtime_error, with cause and remedy, if one cannot
+  /// be had.
+  void open(const std::vector<Endpoint>& addresses);
+  void close_all_but(const std::vector<Endpoint>& addresses);
 
   /// With the port that the system chose where 0 was asked for.
   [[nodiscard]] std::vector<Endpoint> addresses() const;
 
  private:
   class Acceptor;
-  std::vector<std::unique_ptr<Acceptor>> acceptors_;
+  EventLoop& loop_;
+  std::string key_;
+  std::function<void(Accepted)> accepted_;
+  std::vector<std::shared_ptr<Acceptor>> acceptors_;
 };
 
 }  // namespace regbridge

@@ -6,34 +6,44 @@
 #include "metrics/server_stats.hpp"
 #include "server/listener.hpp"
 #include "server/router.hpp"
+#include "server/tls.hpp"
 
 namespace regbridge {
 
 class ModbusServer {
  public:
-  ModbusServer(EventLoop& loop, ModbusConfig config, Router& router, ServerStats& stats);
+  ModbusServer(EventLoop& loop, Router& router, ServerStats& stats);
   ~ModbusServer();
 
-  [[nodiscard]] std::vector<Endpoint> addresses() const { return listener_.addresses(); }
-  /// Applies `idle_timeout`. To be called about once a second.
+  /// Masters stay connected unless the rules now exclude them. Throws std::runtime_error, having
+  /// changed nothing, if an address or a certificate cannot be had.
+  void configure(ModbusConfig config);
+  [[nodiscard]] std::vector<Endpoint> addresses() const { return plain_.addresses(); }
+  [[nodiscard]] std::vector<Endpoint> tls_addresses() const { return secure_.addresses(); }
+
+  /// Ends stalled handshakes, and applies `idle_timeout`. To be called about once a second.
   void close_idle_connections(Time now);
 
  private:
   class Connection;
 
-  void admit(Listener::Accepted accepted);
+  void admit(Listener::Accepted accepted, bool by_tls);
+  void log_refusal(const Endpoint& peer, const std::string& why);
   void read_soon(std::shared_ptr<Connection> connection);
   void make_room();
 
   EventLoop& loop_;
-  const ModbusConfig config_;
   Router& router_;
   ServerStats& stats_;
+  ModbusConfig config_;
+  std::optional<TlsContext> tls_;
   /// The one that has been idle longest comes first.
   std::list<std::shared_ptr<Connection>> connections_;
   std::vector<std::shared_ptr<Connection>> readers_;
   bool warned_of_limit_ = false;
-  Listener listener_;
+  Time next_warning_;
+  Listener plain_;
+  Listener secure_;
 };
 
 }  // namespace regbridge

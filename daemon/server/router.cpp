@@ -5,6 +5,10 @@ namespace {
 
 bool is_function(std::uint8_t code) { return code != 0 && code < function::failed; }
 
+bool is_write(ByteView request) {
+  return request[0] > function::read_input_registers && parse_operation(request).write.has_value();
+}
+
 /// Gathers the ports' answers to one broadcast, and passes on the worst when it has them all.
 class BroadcastAnswers {
  public:
@@ -31,8 +35,12 @@ class BroadcastAnswers {
 
 }  // namespace
 
-Router::Router(const std::vector<std::unique_ptr<Port>>& ports, UnitId gateway_unit, Time started)
-    : gateway_id_(gateway_unit), gateway_(started) {
+void Router::assign(const std::vector<std::unique_ptr<Port>>& ports, UnitId gateway_unit) {
+  routes_ = {};
+  broadcasters_.clear();
+  answer_broadcasts_ = false;
+  gateway_id_ = gateway_unit;
+  gateway_.forget_all();
   for (const auto& port : ports) {
     for (const auto& unit : port->units()) {
       const Route route{port.get(), unit.get()};
@@ -59,7 +67,7 @@ bool Router::needs_port(UnitId unit, ByteView request) const {
   if (target == nullptr || target->image() == nullptr) {
     return target != nullptr;
   }
-  return request[0] > function::read_input_registers && parse_operation(request).write.has_value();
+  return target->policy().retain || is_write(request);
 }
 
 void Router::answer(UnitId unit, ByteView request, Time now, Bytes& out) {
@@ -90,10 +98,23 @@ void Router::answer(UnitId unit, ByteView request, Time now, Bytes& out) {
 void Router::submit(Request request) {
   if (request.unit == 0) {
     broadcast(std::move(request));
-  } else {
-    const auto& route = routes_[request.unit];
-    route.port->submit(*route.unit, std::move(request));
+    return;
   }
+  const auto& route = routes_[request.unit];
+  if (route.unit->policy().retain) {
+    // No master sees or is promised anything that a crash could take back.
+    request.answer = [this, deliver = std::move(request.answer)](Bytes reply) mutable {
+      keeper_.when_saved(
+          [deliver = std::move(deliver), reply = std::move(reply)] { deliver(reply); });
+    };
+  }
+  if (route.unit->image() == nullptr || is_write(request.pdu)) {
+    route.port->submit(*route.unit, std::move(request));
+    return;
+  }
+  Bytes reply;
+  answer(request.unit, request.pdu, route.unit->now(), reply);
+  request.answer(std::move(reply));
 }
 
 void Router::broadcast(Request request) {

@@ -8,9 +8,12 @@ namespace regbridge {
 
 class Router {
  public:
-  Router(const std::vector<std::unique_ptr<Port>>& ports, UnitId gateway_unit, Time started);
+  Router(Keeper& keeper, Time started) : keeper_(keeper), gateway_(started) {}
 
-  /// Whether the request may need a port's worker. If not, `answer` deals with it.
+  void assign(const std::vector<std::unique_ptr<Port>>& ports, UnitId gateway_unit);
+
+  /// Whether the request may have to wait, for a port or the state file. If not, `answer` deals
+  /// with it.
   [[nodiscard]] bool needs_port(UnitId unit, ByteView request) const;
   /// Appends the reply's PDU.
   void answer(UnitId unit, ByteView request, Time now, Bytes& out);
@@ -29,11 +32,12 @@ class Router {
 
   void broadcast(Request request);
 
+  Keeper& keeper_;
   std::array<Route, 256> routes_{};
   /// One for each port that takes broadcasts.
   std::vector<Route> broadcasters_;
   bool answer_broadcasts_ = false;
-  UnitId gateway_id_;
+  UnitId gateway_id_ = 0;
   GatewayUnit gateway_;
 };
 

@@ -13,14 +13,8 @@ constexpr std::size_t max_pieces = 4096;
 
 }  // namespace
 
-SimulatedLine::SimulatedLine(const PortConfig& port, std::vector<Member> members)
-    : port_name_(port.name),
-      character_(port.serial.character_time()),
-      echo_(port.echo),
-      members_(std::move(members)) {
-  for (auto& member : members_) {
-    member.simulator->power_on(*this);
-  }
+void SimulatedLine::add(Member member) {
+  members_.emplace_back(std::move(member)).simulator->power_on(*this);
 }
 
 Result<std::string> SimulatedLine::connect() {
@@ -75,7 +69,7 @@ void SimulatedLine::receive() {
   }
   const auto bytes = ByteView(buffer).first(static_cast<std::size_t>(size));
   received_until_ = std::max(now(), received_until_) + character_ * size;
-  if (echo_) {
+  if (port_.echo) {
     write_out(bytes);
   }
   for (auto& member : members_) {

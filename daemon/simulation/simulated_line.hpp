@@ -14,15 +14,19 @@ class SimulatedLine final : private Wire {
   struct Member {
     /// The device's name, followed by "." and the unit id where it has several.
     std::string name;
-    std::string adapter;
+    DeviceConfig device;
     UnitId unit;
     std::unique_ptr<Simulator> simulator;
     bool powered = true;
   };
 
-  SimulatedLine(const PortConfig& port, std::vector<Member> members);
+  explicit SimulatedLine(PortConfig port)
+      : port_(std::move(port)), character_(port_.serial.character_time()) {}
 
-  [[nodiscard]] const std::string& port_name() const { return port_name_; }
+  /// Switches it on.
+  void add(Member member);
+
+  [[nodiscard]] const PortConfig& port() const { return port_; }
   [[nodiscard]] std::vector<Member>& members() { return members_; }
   [[nodiscard]] bool plugged() const { return plugged_; }
 
@@ -44,9 +48,9 @@ class SimulatedLine final : private Wire {
   void write_out(ByteView bytes) const;
   Status transmit_hex(const Action& action);
 
-  std::string port_name_;
+  PortConfig port_;
   Duration character_;
-  bool echo_;
+
   std::vector<Member> members_;
   bool plugged_ = true;
   Descriptor far_end_;

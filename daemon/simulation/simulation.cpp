@@ -7,34 +7,62 @@
 namespace regbridge {
 namespace {
 
-std::vector<SimulatedLine::Member> members_on(const Config& config, std::size_t port) {
-  std::vector<SimulatedLine::Member> members;
+bool same_hardware(const DeviceConfig& left, const DeviceConfig& right) {
+  return left.name == right.name && left.type == right.type && left.units == right.units &&
+         std::ranges::all_of(left.type->options, [&](const Option& option) {
+           return left.options[option.name].same_as(right.options[option.name]);
+         });
+}
+
+void populate(SimulatedLine& line, const Config& config) {
+  const auto belongs = [&](const DeviceConfig& device) {
+    return config.ports[device.port] == line.port() && device.type->simulate != nullptr;
+  };
+  std::erase_if(line.members(), [&](const auto& member) {
+    return std::ranges::none_of(config.devices, [&](const auto& device) {
+      return belongs(device) && same_hardware(device, member.device);
+    });
+  });
   for (const auto& device : config.devices) {
-    const bool simulated = device.port == port && device.type->simulate != nullptr;
-    for (std::size_t position = 0; simulated && position < device.units.size(); ++position) {
-      const auto placement = device.placement(position, config.ports[port]);
+    const bool missing =
+        belongs(device) && std::ranges::none_of(line.members(), [&](const auto& member) {
+          return member.device.name == device.name;
+        });
+    for (std::size_t position = 0; missing && position < device.units.size(); ++position) {
+      const auto placement = device.placement(position, line.port());
       const auto suffix = device.units.size() > 1 ? "." + std::to_string(placement.unit) : "";
-      members.push_back({device.name + suffix, device.type->name, placement.unit,
-                         device.type->simulate(placement)});
+      line.add({device.name + suffix, device, placement.unit, device.type->simulate(placement)});
     }
   }
-  return members;
 }
 
 Snapshot describe(const SimulatedLine& line, const SimulatedLine::Member& member) {
   Snapshot record;
-  record.set("name", member.name).set("adapter", member.adapter).set("port", line.port_name());
+  record.set("name", member.name)
+      .set("adapter", member.device.type->name)
+      .set("port", line.port().name);
   record.set("unit", member.unit).set("powered", member.powered).set("plugged", line.plugged());
   return record;
 }
 
 }  // namespace
 
-Simulation::Simulation(const Config& config) : waker_(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
-  for (std::size_t port = 0; port < config.ports.size(); ++port) {
-    lines_.push_back(std::make_unique<SimulatedLine>(config.ports[port], members_on(config, port)));
+Simulation::Simulation()
+    : waker_(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)), thread_([this] { run(); }) {}
+
+void Simulation::configure(const Config& config) {
+  const std::lock_guard lock(mutex_);
+  std::erase_if(lines_, [&](const auto& line) {
+    return std::ranges::count(config.ports, line->port()) == 0;
+  });
+  for (const auto& port : config.ports) {
+    auto line = std::ranges::find(lines_, port, &SimulatedLine::port);
+    if (line == lines_.end()) {
+      line = lines_.insert(line, std::make_unique<SimulatedLine>(port));
+    }
+    populate(**line, config);
   }
-  thread_ = std::thread([this] { run(); });
+  wake();
 }
 
 Simulation::~Simulation() {
@@ -50,10 +78,12 @@ void Simulation::wake() { ::eventfd_write(waker_.get(), 1); }
 
 void Simulation::run() {
   ::pthread_setname_np(::pthread_self(), "simulation");
-  std::vector<pollfd> watched(lines_.size() + 1, {.fd = waker_.get(), .events = POLLIN});
+  std::vector<pollfd> watched;
   std::unique_lock lock(mutex_);
   while (!stopping_) {
     Time next = Clock::now() + 1h;
+    watched.resize(lines_.size() + 1, {.events = POLLIN});
+    watched.back().fd = waker_.get();
     for (std::size_t index = 0; index < lines_.size(); ++index) {
       next = std::min(next, lines_[index]->serve(watched[index].revents != 0));
       watched[index].fd = lines_[index]->fd();
@@ -69,10 +99,12 @@ void Simulation::run() {
   }
 }
 
-Result<std::string> Simulation::connect(std::size_t port) {
+Result<std::string> Simulation::connect(const std::string& port) {
   const std::lock_guard lock(mutex_);
   wake();
-  return lines_.at(port)->connect();
+  const auto line =
+      std::ranges::find(lines_, port, [](const auto& each) { return each->port().name; });
+  return (*line)->connect();
 }
 
 std::pair<SimulatedLine*, SimulatedLine::Member*> Simulation::find(std::string_view device) {

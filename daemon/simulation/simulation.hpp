@@ -10,11 +10,13 @@ namespace regbridge {
 
 class Simulation {
  public:
-  explicit Simulation(const Config& config);
+  Simulation();
   ~Simulation();
 
+  /// Simulators stay as they are where their port, adapter and the adapter's own options do.
+  void configure(const Config& config);
   /// The path that the gateway opens in place of the port's own.
-  Result<std::string> connect(std::size_t port);
+  Result<std::string> connect(const std::string& port);
 
   /// Name, adapter, port and unit of each simulated device.
   Snapshot list();

@@ -15,7 +15,7 @@ def measure():
             """) as gateway:
         poll_gateway(gateway.port, 1, 2)
         mebibytes(gateway)  # the scrape's own memory counts too
-        yield Row("Resident memory, one port", mebibytes(gateway), "MiB", "247 units, after reads and a scrape", most=16)
+        yield Row("Resident memory, one port", mebibytes(gateway), "MiB", "247 units, after a scrape", most=16)
     with running("demo", "--modbus-port", "0", "--http-port", "0") as demo:
         wait_for(lambda: "mbpoll" in demo.log())
         before = demo.metric("process_cpu_seconds_total")

@@ -27,7 +27,8 @@ def random_request(chance):
     if function <= 4:
         return head + struct.pack(">H", count)
     if function in (5, 6, 22):
-        return head + {5: chance.choice([b"\xff\0", b"\0\0"]), 6: chance.randbytes(2), 22: chance.randbytes(4)}[function]
+        value = chance.randbytes(4 if function == 22 else 2)
+        return head + (chance.choice([b"\xff\0", b"\0\0"]) if function == 5 else value)
     if function == 17:
         return head[:1]
     data = chance.randbytes((count + 7) // 8 if function == 15 else 2 * count)

@@ -19,7 +19,8 @@ def test_largest_frames_and_vendor_functions(forward):
     assert gateway.raw().ask(3, "64 01 02 03") == "64 03 02 01"
 
 
-@pytest.mark.parametrize("before, after", [(b"\0", b""), (b"", b"\xff"), (b"\1\3", b""), (rtu_frame(2, b"\x83\2"), b"")])
+@pytest.mark.parametrize("before, after", [(b"\0", b""), (b"", b"\xff"), (b"\1\3", b""),
+                                           (rtu_frame(2, b"\x83\2"), b"")])
 def test_noise_around_a_reply_is_skipped(forward, before, after):
     gateway, bus = forward()
     bus.deliver = lambda reply: bus.line.send(before + reply + after)

@@ -10,7 +10,10 @@ namespace {
 
 class Stream : public testing::Test {
  protected:
-  Stream() { plant.await_online(); }
+  Stream() {
+    plant.await_online();
+    conversation.permissions = {{}, {}, {}};
+  }
 
   /// False if the master is held back.
   bool feed(ByteView bytes) {

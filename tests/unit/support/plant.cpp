@@ -47,11 +47,13 @@ Plant::Plant(const std::vector<std::string>& devices, const Options& options) {
   restart_gateway();
 }
 
-void Plant::restart_gateway() {
-  router_.reset();
+void Plant::restart_gateway(bool remembering) {
+  const auto inheritance = remembering ? port().retire_all_but({}) : Mementos{};
   ports_.clear();
-  ports_.push_back(std::make_unique<Port>(config_.ports[0], config_.devices, line.transport()));
-  router_.emplace(ports_, config_.modbus.gateway_unit, line.now());
+  ports_.push_back(std::make_unique<Port>(config_.ports[0], line.transport(), keeper_));
+  port().adopt(config_.devices, inheritance);
+  router_.emplace(keeper_, line.now());
+  router_->assign(ports_, config_.modbus.gateway_unit);
 }
 
 void Plant::run(Duration duration) {

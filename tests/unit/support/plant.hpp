@@ -38,8 +38,8 @@ class Plant {
   bool run_until(const std::function<bool()>& condition, Duration limit = 30s);
   /// Throws if the unit does not come online.
   void await_online(UnitId id = 1);
-  /// A new gateway, which remembers nothing, takes over the line.
-  void restart_gateway();
+  /// A new gateway takes over the line, with nothing or with all that `retain` would keep.
+  void restart_gateway(bool remembering = false);
 
   std::shared_ptr<Ticket> submit(UnitId id, Bytes pdu);
   /// Runs until the reply has come.
@@ -70,6 +70,7 @@ class Plant {
   VirtualLine::Member& member(UnitId id);
 
   Config config_;
+  Keeper keeper_;
   std::vector<std::unique_ptr<Port>> ports_;
   std::optional<Router> router_;
   int trigger_ = 0;

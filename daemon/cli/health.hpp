@@ -1,0 +1,14 @@
+// `regbridge health`: /healthz for a container's health check, which then needs no HTTP client.
+#pragma once
+
+#include "config/config.hpp"
+
+namespace regbridge {
+
+/// The address at which a program on this machine finds a server that listens on `listening`.
+Endpoint reachable(Endpoint listening);
+
+/// The answer, if it is a good one. Otherwise throws std::runtime_error.
+std::string ask_health(const Config& config);
+
+}  // namespace regbridge

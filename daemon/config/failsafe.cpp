@@ -1,0 +1,71 @@
+#include "config/failsafe.hpp"
+
+#include "config/typed_value.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+std::optional<Write> read_safe_value(const Setting& entry, const Image& image, Encoding encoding,
+                                     Problems& problems) {
+  std::vector<std::string> names;
+  std::vector<std::string> typed;
+  for (const auto& item : entry.items) {
+    typed.push_back(item.text);
+  }
+  for (const auto& point : image.points()) {
+    if (point.role != Role::output) {
+      continue;
+    }
+    names.push_back(point.field.name);
+    if (point.field.name != entry.name) {
+      continue;
+    }
+    const auto write = write_for(point, typed, encoding);
+    if (write && image.plan(*write).refusal == Exception::none) {
+      return *write;
+    }
+    problems.push_back({entry.place,
+                        "for " + in_quotes(entry.name) + ", " +
+                            (write ? "the device has no such value" : write.error().detail),
+                        "'regbridge map' shows what it takes"});
+    return std::nullopt;
+  }
+  problems.push_back({entry.place, in_quotes(entry.name) + " is no output of this device",
+                      names.empty() ? "it has none" : suggest(entry.name, names)});
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::vector<Write> read_failsafe(const DeviceConfig& device, const Blueprint& blueprint,
+                                 Problems& problems) {
+  const auto& values = device.options["failsafe"];
+  const bool applied = device.rules.watchdog > 0s || device.policy.failsafe_on_shutdown;
+  if (!applied && values.items.empty()) {
+    return {};
+  }
+  if (blueprint.forwarding) {
+    problems.push_back({values.place,
+                        "a device whose requests are forwarded has no outputs to make safe",
+                        "list them under 'points'"});
+    return {};
+  }
+  if (!applied || values.items.empty()) {
+    problems.push_back({values.place,
+                        applied ? "there are no fail-safe values" : "nothing applies 'failsafe'",
+                        applied ? "add 'failsafe: {OUTPUT: VALUE}'"
+                                : "add 'watchdog: 5s' or 'failsafe_on_shutdown: true'"});
+  }
+  UnitStatus status;
+  const Image image(blueprint.points, device.rules, status);
+  std::vector<Write> writes;
+  for (const auto& entry : values.items) {
+    if (auto write = read_safe_value(entry, image, device.rules.encoding, problems)) {
+      writes.push_back(std::move(*write));
+    }
+  }
+  return writes;
+}
+
+}  // namespace regbridge

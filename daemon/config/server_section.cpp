@@ -1,0 +1,111 @@
+#include "config/server_section.hpp"
+
+#include <fmt/format.h>
+
+#include "api/text.hpp"
+#include "config/endpoint.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+bool is_wildcard(const std::string& host) { return host == "0.0.0.0" || host == "::"; }
+
+bool collide(const Endpoint& left, const Endpoint& right) {
+  const auto ipv6 = [](const Endpoint& each) { return each.host.find(':') != std::string::npos; };
+  return left.port == right.port && left.port != 0 && ipv6(left) == ipv6(right) &&
+         (left.host == right.host || is_wildcard(left.host) || is_wildcard(right.host));
+}
+
+/// `taken` gathers the addresses of all servers.
+std::vector<Endpoint> read_listen(const Setting& list, std::uint16_t default_port,
+                                  std::vector<Endpoint>& taken, Problems& problems) {
+  std::vector<Endpoint> addresses;
+  for (const auto& item : list.items) {
+    if (!item.present) {
+      continue;
+    }
+    auto address = parse_endpoint(trim(item.text), default_port);
+    if (address && address->host == "localhost") {
+      address->host = "127.0.0.1";
+    }
+    if (!address || !is_ip_address(address->host)) {
+      problems.push_back({item.place, in_quotes(item.text) + " is no address to listen on",
+                          fmt::format("write an IP address and a port, such as 0.0.0.0:{0}, "
+                                      "127.0.0.1:{0} or \"[::]:{0}\"",
+                                      default_port)});
+    } else if (std::ranges::any_of(taken,
+                                   [&](const auto& each) { return collide(each, *address); })) {
+      problems.push_back(
+          {item.place, address->text() + " is listened on twice", "give each server its own port"});
+    } else {
+      addresses.push_back(*address);
+      taken.push_back(*address);
+    }
+  }
+  return addresses;
+}
+
+std::vector<AccessRule> read_rules(const Setting& allow, bool has_tls, Problems& problems) {
+  std::vector<AccessRule> rules;
+  for (const auto& entry : allow.items) {
+    AccessRule rule{.may_write = entry["access"].text == "read-write"};
+    for (const auto& unit : entry["units"].items) {
+      rule.units.push_back(unit.integer<UnitId>());
+    }
+    if (entry["role"].present) {
+      rule.role = entry["role"].text;
+    }
+    if (rule.role && !has_tls) {
+      problems.push_back({entry["role"].place,
+                          "roles come from certificates, and there is no 'tls'",
+                          "add 'modbus.tls', or use 'from'"});
+    }
+    if (!entry["from"].given) {
+      rules.push_back(rule);
+    }
+    for (const auto& from : entry["from"].items) {
+      if (const auto network = parse_network(trim(from.text))) {
+        rule.from = *network;
+        rules.push_back(rule);
+      } else if (from.present) {
+        problems.push_back({from.place, in_quotes(from.text) + " is no address or network",
+                            "write one such as 10.0.0.7 or 10.0.0.0/24"});
+      }
+    }
+  }
+  if (allow.present && rules.empty() && problems.empty()) {
+    problems.push_back(
+        {allow.place, "no master would be allowed", "list a rule, or remove 'allow'"});
+  }
+  return rules;
+}
+
+}  // namespace
+
+void read_servers(const Setting& file, const std::string& folder, Config& config,
+                  Problems& problems) {
+  const auto& modbus = file["modbus"];
+  const auto& tls = modbus["tls"];
+  std::vector<Endpoint> taken;
+  auto& server = config.modbus;
+  server = {.allow = read_rules(modbus["allow"], tls.given, problems),
+            .max_clients = modbus["max_clients"].integer<std::size_t>(),
+            .keep_alive = modbus["keep_alive"].duration(),
+            .idle_timeout = modbus["idle_timeout"].duration(),
+            .gateway_unit = modbus["gateway_unit"].integer<UnitId>()};
+  if (modbus["listen"].given || !tls.given) {
+    server.listen = read_listen(modbus["listen"], 502, taken, problems);
+  }
+  if (tls.given) {
+    server.tls = {read_listen(tls["listen"], 802, taken, problems),
+                  path_in(folder, tls["certificate"].text), path_in(folder, tls["key"].text),
+                  path_in(folder, tls["ca"].text), path_in(folder, tls["crl"].text)};
+  }
+  if (taken.empty() && problems.empty()) {
+    problems.push_back({modbus["listen"].place, "no master could connect", "list an address"});
+  }
+  config.http_listen = read_listen(file["http"]["listen"], 9502, taken, problems);
+}
+
+}  // namespace regbridge

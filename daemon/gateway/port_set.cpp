@@ -1,0 +1,76 @@
+#include "gateway/port_set.hpp"
+
+#include <spdlog/spdlog.h>
+
+namespace regbridge {
+namespace {
+
+/// None if the configuration has no port with just these settings.
+std::vector<DeviceConfig> devices_on(const PortConfig& port, const Config& config) {
+  std::vector<DeviceConfig> devices;
+  std::ranges::copy_if(config.devices, std::back_inserter(devices),
+                       [&](const auto& device) { return config.ports[device.port] == port; });
+  return devices;
+}
+
+std::unique_ptr<Transport> make_transport(PortConfig port, Simulation* simulation) {
+  if (simulation != nullptr) {
+    port.serial.direction = Direction::hardware;
+    port.serial.path = "the simulated port";
+    port.tcp.reset();
+    return make_serial_transport(
+        port, [simulation, name = port.name] { return simulation->connect(name); });
+  }
+  return port.tcp ? make_tcp_transport(port)
+                  : make_serial_transport(port, [path = port.serial.path] { return path; });
+}
+
+}  // namespace
+
+PortSet::~PortSet() {
+  for (const auto& port : ports_) {
+    port->stop();
+  }
+}
+
+bool PortSet::prepare_for(const Config& config) {
+  bool ready = true;
+  for (const auto& port : ports_) {
+    if (!port->has_just(devices_on(port->config(), config))) {
+      ready = port->halt() && ready;
+    }
+  }
+  return ready;
+}
+
+void PortSet::switch_to(const Config& config) {
+  Mementos inheritance;
+  for (const auto& port : ports_) {
+    if (port->halted()) {
+      inheritance.merge(port->retire_all_but(devices_on(port->config(), config)));
+    }
+  }
+  std::erase_if(ports_, [](const auto& port) { return port->devices().empty(); });
+  keeper_.use(config.state);
+  if (simulation_ != nullptr) {
+    simulation_->configure(config);
+  }
+  for (const auto& wanted : config.ports) {
+    const auto devices = devices_on(wanted, config);
+    if (devices.empty()) {
+      spdlog::warn("port {} has no device and stays closed", wanted.name);
+      continue;
+    }
+    auto port = std::ranges::find(ports_, wanted, &Port::config);
+    if (port == ports_.end()) {
+      port = ports_.insert(
+          port, std::make_unique<Port>(wanted, make_transport(wanted, simulation_), keeper_));
+    }
+    if ((*port)->halted()) {
+      (*port)->adopt(devices, inheritance);
+      (*port)->start();
+    }
+  }
+}
+
+}  // namespace regbridge

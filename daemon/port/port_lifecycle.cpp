@@ -1,0 +1,135 @@
+// How a port's worker starts and ends, and how its devices come and go.
+#include <pthread.h>
+
+#include "port/port.hpp"
+
+namespace regbridge {
+namespace {
+
+constexpr Duration time_for_failsafe = 1200ms;
+
+bool is_among(const DeviceConfig& device, const std::vector<DeviceConfig>& devices) {
+  return std::ranges::any_of(devices, [&](const auto& each) { return each.same_as(device); });
+}
+
+}  // namespace
+
+Port::Port(PortConfig config, std::unique_ptr<Transport> transport, Keeper& keeper)
+    : config_(std::move(config)),
+      transport_(std::move(transport)),
+      keeper_(keeper),
+      jobs_(config_.queue_limit),
+      agenda_(units_, jobs_),
+      link_(config_, *transport_, *this, stats_),
+      last_progress_(transport_->now()) {}
+
+Port::~Port() {
+  stop();
+  retire_all_but({});
+  if (stats_.open) {
+    transport_->close();
+  }
+}
+
+void Port::start() {
+  join();
+  halting_ = false;
+  running_ = true;
+  last_progress_ = transport_->now();
+  thread_ = std::thread([this] { work(); });
+}
+
+void Port::work() {
+  ::pthread_setname_np(::pthread_self(), ("port " + config_.name).substr(0, 15).c_str());
+  while (!halting_) {
+    step(transport_->now() + 1s);
+  }
+  if (stop_at_.load() != never) {
+    leave_outputs_safe();
+  }
+  running_ = false;
+}
+
+void Port::stop() {
+  const bool has_failsafe = std::ranges::any_of(
+      units_, [](const auto& unit) { return unit->policy().failsafe_on_shutdown; });
+  stop_at_ = std::min(stop_at_.load(), transport_->now() + (has_failsafe ? time_for_failsafe : 0s));
+  halt();
+}
+
+bool Port::halt() {
+  if (!halting_.exchange(true) || stop_at_.load() != never) {
+    transport_->interrupt();
+  }
+  return halted();
+}
+
+void Port::join() {
+  if (thread_.joinable()) {
+    thread_.join();
+  }
+}
+
+void Port::leave_outputs_safe() {
+  for (auto& job : jobs_.take([](const Job&) { return true; })) {
+    refuse(job, Exception::no_path);
+  }
+  for (const auto& unit : units_) {
+    if (unit->policy().failsafe_on_shutdown) {
+      unit->image()->apply_failsafe(transport_->now());
+    }
+  }
+  const auto unfinished = [](const auto& unit) {
+    return unit->policy().failsafe_on_shutdown && unit->image()->outputs_due();
+  };
+  while (stats_.open && transport_->now() < stop_at_.load() &&
+         std::ranges::any_of(units_, unfinished)) {
+    step(stop_at_);
+  }
+}
+
+bool Port::has_just(const std::vector<DeviceConfig>& devices) const {
+  return devices.size() == devices_.size() &&
+         std::ranges::all_of(devices_,
+                             [&](const auto& device) { return is_among(device->config, devices); });
+}
+
+Mementos Port::retire_all_but(const std::vector<DeviceConfig>& devices) {
+  join();
+  const auto leaves = [&](const DeviceRecord& device) { return !is_among(device.config, devices); };
+  for (auto& job : jobs_.take([&](const Job& each) { return leaves(each.unit->device()); })) {
+    refuse(job, Exception::no_path);
+  }
+  cache_.clear();
+  Mementos mementos;
+  std::erase_if(units_, [&](const auto& unit) {
+    const bool goes = leaves(unit->device());
+    if (goes) {
+      mementos[unit->key()] = unit->bequeath();
+    }
+    return goes;
+  });
+  std::erase_if(devices_, [&](const auto& device) { return leaves(*device); });
+  return mementos;
+}
+
+void Port::adopt(const std::vector<DeviceConfig>& devices, const Mementos& inheritance) {
+  for (const auto& config : devices) {
+    if (std::ranges::any_of(devices_,
+                            [&](const auto& device) { return device->config.same_as(config); })) {
+      continue;
+    }
+    auto& device = *devices_.emplace_back(std::make_unique<DeviceRecord>(config));
+    for (std::size_t position = 0; position < config.units.size(); ++position) {
+      auto& unit = *units_.emplace_back(
+          std::make_unique<Unit>(device, position, config_, state_, *transport_, keeper_));
+      unit.inherit(inheritance);
+      if (stats_.open) {
+        unit.port_opened();
+      }
+    }
+  }
+  link_.set_full_duplex(units_.front()->blueprint().full_duplex);
+}
+
+}  // namespace regbridge

@@ -1,0 +1,224 @@
+// One master's socket. It includes Asio, and is for modbus_server.cpp alone.
+#pragma once
+
+#include <spdlog/spdlog.h>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/post.hpp>
+
+#include "config/endpoint.hpp"
+#include "server/conversation.hpp"
+#include "server/modbus_server.hpp"
+
+namespace regbridge {
+
+class ModbusServer::Connection : public std::enable_shared_from_this<Connection> {
+ public:
+  // Naming the executor spares every operation a call through a type-erased one.
+  using Socket = boost::asio::basic_stream_socket<boost::asio::ip::tcp,
+                                                  boost::asio::io_context::executor_type>;
+
+  Connection(ModbusServer& server, Socket socket, Endpoint peer, std::unique_ptr<TlsSession> tls)
+      : server_(server),
+        socket_(std::move(socket)),
+        peer_(std::move(peer)),
+        tls_(std::move(tls)),
+        conversation_(server.router_, server.stats_,
+                      [this](std::uint64_t id) { return courier(id); }) {}
+
+  void start() {
+    place_ = server_.connections_.insert(server_.connections_.end(), shared_from_this());
+    server_.stats_.clients.set(server_.connections_.size());
+    spdlog::debug("master {} has connected", peer_.text());
+    authorise();
+    pump();
+  }
+
+  /// Applies the rules as they are now.
+  void authorise() {
+    if (shaking_hands()) {
+      return;
+    }
+    conversation_.permissions = {server_.config_.allow,
+                                 parse_network(peer_.host).value_or(Network{}),
+                                 tls_ ? tls_->role() : std::nullopt};
+    if (!conversation_.permissions.any()) {
+      refuse(Closure::not_allowed, "no rule in 'modbus.allow' covers it");
+    }
+  }
+
+  void close(Closure reason) {
+    if (std::exchange(closed_, true)) {
+      return;
+    }
+    const auto self = shared_from_this();
+    conversation_.abandon();
+    ErrorCode ignored;
+    socket_.close(ignored);
+    server_.connections_.erase(place_);
+    server_.stats_.clients.set(server_.connections_.size());
+    server_.stats_.closed[index_of(reason)].add();
+    spdlog::debug("master {} is disconnected ({})", peer_.text(), closure_names[index_of(reason)]);
+  }
+
+  void refuse(Closure reason, const std::string& why) {
+    server_.log_refusal(peer_, why);
+    close(reason);
+  }
+
+  void read() {
+    const auto space = room();
+    const auto buffer = boost::asio::buffer(space.data(), space.size());
+    ErrorCode error;
+    const auto size = socket_.read_some(buffer, error);
+    if (error != boost::asio::error::would_block) {
+      received(error, size);
+      return;
+    }
+    socket_.async_read_some(
+        buffer, [self = shared_from_this()](ErrorCode late_error, std::size_t late_size) {
+          self->received(late_error, late_size);
+        });
+  }
+
+  [[nodiscard]] bool shaking_hands() const { return tls_ && !tls_->established(); }
+  [[nodiscard]] bool waiting() const { return conversation_.waiting(); }
+  [[nodiscard]] Time last_request() const { return last_request_; }
+
+ private:
+  using ErrorCode = boost::system::error_code;
+
+  std::function<void(Bytes)> courier(std::uint64_t id) {
+    // The reference moves into the handler, so that the connection is never destroyed by a worker.
+    return [self = shared_from_this(), id](Bytes reply) mutable {
+      const auto executor = self->socket_.get_executor();
+      boost::asio::post(executor, [self = std::move(self), id, reply = std::move(reply)] {
+        self->conversation_.answered(id, reply, Clock::now());
+        self->pump();
+      });
+    };
+  }
+
+  /// Does all that can be done without waiting, then waits for whatever is missing.
+  void pump() {
+    const auto now = Clock::now();
+    for (bool more = true; more;) {
+      if (tls_ && !closed_) {
+        decrypt();
+      }
+      if (closed_) {
+        return;
+      }
+      const bool took = conversation_.proceed(now);
+      if (took) {
+        last_request_ = now;
+        server_.connections_.splice(server_.connections_.end(), server_.connections_, place_);
+      }
+      more = took && tls_ && (!tls_->starved() || tls_->ended());
+    }
+    if (!send()) {
+      close(Closure::peer);
+    } else if (tls_ && !tls_->failure().empty()) {
+      refuse(Closure::tls, tls_->failure());
+    } else if (conversation_.over() && all_sent()) {
+      close(conversation_.not_modbus() ? Closure::not_modbus : Closure::peer);
+    } else {
+      receive();
+    }
+  }
+
+  void decrypt() {
+    if (shaking_hands()) {
+      tls_->decrypt({});
+      if (tls_->failure().empty()) {
+        authorise();
+      }
+    }
+    conversation_.received(tls_->decrypt(conversation_.room()));
+    if (tls_->ended()) {
+      conversation_.input_ended();
+    }
+  }
+
+  [[nodiscard]] bool all_sent() {
+    return conversation_.output().empty() && (!tls_ || tls_->output().empty());
+  }
+
+  bool send() {
+    if (sending_ || all_sent()) {
+      return true;
+    }
+    if (tls_ && tls_->output().empty()) {
+      tls_->encrypt(std::exchange(conversation_.output(), {}));
+    }
+    auto& output = tls_ ? tls_->output() : conversation_.output();
+    ErrorCode error;
+    const auto sent = socket_.write_some(boost::asio::buffer(output), error);
+    output.erase(output.begin(), output.begin() + static_cast<std::ptrdiff_t>(sent));
+    if (error && error != boost::asio::error::would_block) {
+      return false;
+    }
+    // With requests held back, going through the event loop gives the other masters their turn.
+    if (!all_sent() || conversation_.has_backlog()) {
+      sending_ = true;
+      socket_.async_wait(Socket::wait_write, [self = shared_from_this()](ErrorCode) {
+        self->sending_ = false;
+        self->pump();
+      });
+    }
+    return true;
+  }
+
+  std::span<std::uint8_t> room() {
+    return !tls_                             ? conversation_.room()
+           : conversation_.has_input_ended() ? std::span<std::uint8_t>()
+                                             : tls_->room();
+  }
+
+  void receive() {
+    if (receiving_) {
+      return;
+    }
+    if (room().empty()) {
+      watch_for_reset();
+      return;
+    }
+    receiving_ = true;
+    server_.read_soon(shared_from_this());
+  }
+
+  void received(ErrorCode error, std::size_t size) {
+    receiving_ = false;
+    if (error == boost::asio::error::eof) {
+      conversation_.input_ended();
+    } else if (error) {
+      close(Closure::peer);
+    }
+    tls_ ? tls_->received(size) : conversation_.received(size);
+    pump();
+  }
+
+  /// While nothing is being read, this is how a master that has left is noticed.
+  void watch_for_reset() {
+    if (!std::exchange(watching_, true)) {
+      socket_.async_wait(Socket::wait_error,
+                         [self = shared_from_this()](ErrorCode) { self->close(Closure::peer); });
+    }
+  }
+
+  ModbusServer& server_;
+  Socket socket_;
+  Endpoint peer_;
+  /// Null for plain Modbus-TCP.
+  std::unique_ptr<TlsSession> tls_;
+  Conversation conversation_;
+  std::list<std::shared_ptr<Connection>>::iterator place_;
+  Time last_request_ = Clock::now();
+  bool receiving_ = false;
+  bool sending_ = false;
+  bool watching_ = false;
+  bool closed_ = false;
+};
+
+}  // namespace regbridge
