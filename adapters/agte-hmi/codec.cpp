@@ -50,8 +50,11 @@ Cut cut_frame(ByteView bytes, bool silent) {
   // Marks inside the frame are data, unless what follows them shows that they start the next one.
   for (auto at = start_size; at < size; ++at) {
     const auto rest = bytes.subspan(at);
-    if (may_start(rest) && (rest.size() >= start_size || !silent)) {
-      return rest.size() >= start_size ? Cut::skip(at) : Cut::more();
+    // A VP can hold anything, so only a whole frame counts against its reply.
+    const bool proven =
+        rest.size() >= start_size && (bytes[3] != code::read_vp || rest.size() >= 3U + rest[2]);
+    if (may_start(rest) && (proven || !silent)) {
+      return proven ? Cut::skip(at) : Cut::more();
     }
   }
   return Cut::frame(size);
@@ -78,7 +81,8 @@ std::optional<Touch> parse_touch(ByteView body) {
   return Touch{.type = Touch::Type::position,
                .screen = at + 4 < body.size() ? std::optional{body[5]} : std::nullopt,
                .x = word_at(body, at),
-               .y = word_at(body, at + 2)};
+               .y = word_at(body, at + 2),
+               .like_reply = at == 2};
 }
 
 }  // namespace regbridge::agte_hmi

@@ -55,6 +55,8 @@ struct Touch {
   std::optional<std::uint8_t> screen;
   std::uint16_t x = 0;
   std::uint16_t y = 0;
+  /// A position in the very form of the reply.
+  bool like_reply = false;
 };
 
 /// The coordinates in a position reply while nothing is touched.

@@ -13,9 +13,7 @@ bool may_be_status(const Touch& touch) {
          (touch.screen == 0 || touch.screen == status_changed);
 }
 
-bool may_be_position(const Touch& touch) {
-  return touch.type == Touch::Type::position && !touch.screen;
-}
+bool may_be_position(const Touch& touch) { return touch.like_reply; }
 
 bool same_place(const Touch& left, const Touch& right) {
   return left.type == right.type && left.x == right.x && left.y == right.y;
@@ -85,6 +83,11 @@ Status TouchPanel::poll(Session& session) {
   auto touches = std::exchange(gathered_, {});
   const auto status = extract_status(touches);
   const auto position = extract_position(touches, static_cast<bool>(outcome));
+  for (int late = 0; late < failed_polls_; ++late) {
+    extract_status(touches);
+    extract_position(touches, false);
+  }
+  failed_polls_ = outcome ? 0 : std::min(failed_polls_ + 1, 3);
   for (const auto& touch : touches) {
     take(session.device, touch);
   }

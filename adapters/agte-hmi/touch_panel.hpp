@@ -27,6 +27,8 @@ class TouchPanel {
 
   /// Once a frame that may be a reply has come, the frames wait here until the poll has ended.
   std::vector<Touch> gathered_;
+  /// Polls that have failed since the last good one. Their replies may still come.
+  int failed_polls_ = 0;
   std::uint8_t screen_ = 0;
   Touch last_touch_;
   Touch last_reply_;

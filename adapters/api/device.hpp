@@ -39,7 +39,7 @@ class Device {
   /// The host's calendar time, for devices that have a clock.
   [[nodiscard]] virtual std::chrono::system_clock::time_point calendar_time() const = 0;
 
-  /// Masters see these values change together. `observed` is for Sharing::observed outputs.
+  /// Masters see these values change together. `observed` is for outputs that are published.
   virtual void publish(const Readings& readings, const Observations& observed = {}) = 0;
   /// The value is no longer known, as when the device reports a broken sensor.
   virtual void withdraw(Reading reading) = 0;

@@ -81,6 +81,7 @@ enum class Sharing {
   none,      ///< Only masters. It reads as written, and is sent again at every `refresh`.
   unseen,    ///< The operator too, so `refresh` leaves it alone. It reads as written.
   observed,  ///< The operator too, and it reads as the adapter last published it.
+  enforced,  ///< It reads like that too, but once it differs, a repeat or `refresh` sets it again.
 };
 
 struct OutputSpec {
@@ -88,12 +89,16 @@ struct OutputSpec {
   std::optional<Packed> packed;
   ValueCheck check;
   Sharing sharing = Sharing::none;
-  /// For Sharing::observed, as for a reading.
+  /// Where it is published, as for a reading.
   std::optional<Duration> interval;
   /// Outputs with the same non-zero group replace one another: writing one forgets the others.
   int group = 0;
   /// A write that starts at the first register zeroes those that it does not reach.
   bool write_clears_rest = false;
+
+  [[nodiscard]] bool is_published() const {
+    return sharing == Sharing::observed || sharing == Sharing::enforced;
+  }
 };
 
 /// Field names are given without the command's name: "duration" becomes `beep.duration`.

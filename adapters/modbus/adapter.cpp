@@ -13,7 +13,9 @@ Error malformed() { return {Fault::invalid, "the request has a wrong length or c
 class Forwarder final : public Client {
  public:
   Forwarder(Setup& setup, Framing framing, std::uint8_t address)
-      : Client(setup, framing, address), turnaround_(setup.options()["turnaround"].duration()) {
+      : Client(setup, framing, address),
+        turnaround_(setup.options()["turnaround"].duration()),
+        reads_repeat_(setup.options()["share_reads"].flag()) {
     const auto& options = setup.options();
     const auto& broadcast = options["broadcast"].text;
     const Forwarding forwarding{.share_reads = options["share_reads"].flag(),
@@ -29,7 +31,7 @@ class Forwarder final : public Client {
   }
 
   Result<Bytes> forward(Session& session, ByteView request) override {
-    return is_well_formed(request) ? ask(session, request) : malformed();
+    return is_well_formed(request) ? ask(session, request, reads_repeat_) : malformed();
   }
 
   Result<Bytes> broadcast(Session& session, ByteView request) override {
@@ -43,6 +45,7 @@ class Forwarder final : public Client {
 
  private:
   const Duration turnaround_;
+  const bool reads_repeat_;
 };
 
 std::uint8_t address_of(Setup& setup, Framing framing) {

@@ -1,5 +1,7 @@
 #include "modbus/agent.hpp"
 
+#include <utility>
+
 #include "api/pdu.hpp"
 #include "modbus/client.hpp"
 #include "modbus/read_plan.hpp"
@@ -33,6 +35,20 @@ Bytes block_write(const Stretch& stretch) {
   return request;
 }
 
+/// The table that a standard write changes, by the function that reads it, and from where to where.
+std::tuple<std::uint8_t, std::size_t, std::size_t> target_of(ByteView request) {
+  using namespace function;
+  const auto code = request[0];
+  const bool single = code == write_coil || code == write_register || code == mask_write_register;
+  if (!single && code != write_coils && code != write_registers && code != read_write_registers) {
+    return {};
+  }
+  const std::size_t at = code == read_write_registers ? 5 : 1;
+  const std::size_t begin = word_at(request, at);
+  return {code == write_coil || code == write_coils ? read_coils : read_holding_registers, begin,
+          begin + (single ? 1 : word_at(request, at + 2))};
+}
+
 class Agent final : public Client {
  public:
   Agent(Setup& setup, Framing framing, std::uint8_t address)
@@ -53,12 +69,19 @@ class Agent final : public Client {
       const auto limit =
           request_limit(setup.options(), key.second <= function::read_discrete_inputs);
       for (auto& block : merge(extents, limit, setup.options()["max_gap"].integer<std::size_t>())) {
-        setup.poll(key.first, [this, index = groups_.size()](Session& session) {
+        const auto handle = setup.poll(key.first, [this, index = groups_.size()](Session& session) {
           return poll(session, groups_[index]);
         });
-        groups_.push_back({.table = key.second, .parts = {std::move(block)}});
+        groups_.push_back({.poll = handle, .table = key.second, .parts = {std::move(block)}});
       }
     }
+  }
+
+  Status start(Session& /*session*/) override {
+    for (auto& group : groups_) {
+      group.next = 0;
+    }
+    return {};
   }
 
   Status apply(Session& session, const Outputs& outputs) override {
@@ -73,11 +96,34 @@ class Agent final : public Client {
  private:
   /// One poll: a single request, until the device refuses it.
   struct Group {
+    Poll poll;
     std::uint8_t table;
     std::vector<Block> parts;
     /// Where to go on after Fault::later or a time-out.
     std::size_t next = 0;
+    /// That part has failed once already, and is passed over if it does again.
+    bool stumbled = false;
   };
+
+  void overwritten(Device& device, ByteView request) override {
+    const auto [table, begin, end] = target_of(request);
+    for (const auto& point : points_) {
+      if (point.table != table || point.field.address >= end ||
+          point.field.address + point.field.size() <= begin) {
+        continue;
+      }
+      point.reading ? device.withdraw(*point.reading) : device.withdraw(*point.output);
+      if (point.output) {
+        device.forget(*point.output);
+      }
+      for (const auto& group : groups_) {
+        if (group.table == table && group.parts.front().begin() < end &&
+            begin < group.parts.back().end()) {
+          device.hasten(group.poll);
+        }
+      }
+    }
+  }
 
   Status poll(Session& session, Group& group) {
     Status outcome;
@@ -89,8 +135,12 @@ class Agent final : public Client {
       const auto reply = ask(session, request);
       auto status = status_of(reply);
       if (!status && !status.is(Fault::refused)) {
+        if (!status.is(Fault::later) && std::exchange(group.stumbled, !group.stumbled)) {
+          group.next = (group.next + 1) % group.parts.size();
+        }
         return status;
       }
+      group.stumbled = false;
       const auto exception = exception_in(*reply);
       if (part->extents.size() > 1 &&
           (exception == Exception::illegal_address || exception == Exception::illegal_value)) {

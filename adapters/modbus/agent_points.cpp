@@ -80,7 +80,7 @@ AgentPoint declare_point(Setup& setup, const Setting& entry) {
     point.reading = setup.reading({.field = shown, .interval = point.interval});
   } else {
     point.output = setup.output({.field = shown,
-                                 .sharing = point.polled ? Sharing::observed : Sharing::none,
+                                 .sharing = point.polled ? Sharing::enforced : Sharing::none,
                                  .interval = point.interval});
   }
   return point;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "modbus/shape.hpp"
+#include <algorithm>
 
 namespace regbridge::modbus {
 namespace {
@@ -12,35 +12,46 @@ constexpr std::size_t max_debts = 16;
 }  // namespace
 
 Time Arrears::clear_at(const Message& request) const {
-  const bool mistakable = std::ranges::any_of(debts_, [&](const Debt& debt) {
-    if (debt.request.pdu == request.pdu && is_pure_read(request.pdu)) {
-      return false;  // either reply is the right one
+  auto clear = quiet_until_;
+  for (const auto& debt : debts_) {
+    // The reply may be an exception, which tells no more than its function.
+    if (debt.request.pdu[0] == request.pdu[0] &&
+        !(debt.repeatable && debt.request.pdu == request.pdu)) {
+      clear = std::max(clear, debt.expected_until);
     }
-    // An exception tells no more than its function.
-    return debt.reply ? fits(request.pdu, *debt.reply) : debt.request.pdu[0] == request.pdu[0];
-  });
-  return mistakable ? std::max(quiet_until_, expected_until_) : quiet_until_;
+  }
+  return clear;
 }
 
-void Arrears::unanswered(const Message& request, Time quiet_until, Time expected_until) {
+bool Arrears::any(Time now) const {
+  return std::ranges::any_of(debts_, [now](const Debt& debt) { return now < debt.expected_until; });
+}
+
+void Arrears::unanswered(const Message& request, bool repeatable, Time quiet_until,
+                         Time expected_until) {
   if (debts_.size() == max_debts) {
     debts_.pop_front();
   }
-  debts_.push_back({request});
+  debts_.push_back({request, repeatable, expected_until});
   quiet_until_ = quiet_until;
-  expected_until_ = expected_until;
 }
 
-void Arrears::answered(const Message& request, const Bytes& reply, Time now, Time expected_until) {
+void Arrears::answered(const Message& request, Time sent, Time expected_until) {
   // A slave answers in order, so requests before this one will get no reply any more. But if it
   // repeated one of them, the reply may have been that one's, and its own may follow.
   std::erase_if(debts_, [&](const Debt& debt) {
-    return debt.request.pdu != request.pdu || (debt.reply && now >= expected_until_);
+    return debt.request.pdu != request.pdu || debt.expected_until <= sent;
   });
   for (auto& debt : debts_) {
-    debt.reply = reply;
+    debt.expected_until = expected_until;
   }
-  expected_until_ = expected_until;
+  outdate();
+}
+
+void Arrears::outdate() {
+  for (auto& debt : debts_) {
+    debt.repeatable = false;
+  }
 }
 
 Cut Arrears::cut(ByteView bytes, bool silent) const {

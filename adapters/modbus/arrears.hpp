@@ -12,10 +12,14 @@ class Arrears {
  public:
   /// The earliest time at which `request` may go to the slave.
   [[nodiscard]] Time clear_at(const Message& request) const;
+  [[nodiscard]] bool any(Time now) const;
 
-  /// Nothing at all is sent before `quiet_until`, and the reply may come until `expected_until`.
-  void unanswered(const Message& request, Time quiet_until, Time expected_until);
-  void answered(const Message& request, const Bytes& reply, Time now, Time expected_until);
+  /// Nothing at all is sent before `quiet_until`, and the reply may come until `expected_until`. If
+  /// `repeatable`, that reply would do for a repeat of the request too.
+  void unanswered(const Message& request, bool repeatable, Time quiet_until, Time expected_until);
+  void answered(const Message& request, Time sent, Time expected_until);
+  /// Something has been written, so no reply that is owed will do for a new request.
+  void outdate();
 
   /// Finds a late reply.
   [[nodiscard]] Cut cut(ByteView bytes, bool silent) const;
@@ -25,13 +29,12 @@ class Arrears {
  private:
   struct Debt {
     Message request;
-    /// Where a repeat of the request was answered: what the reply that may still come looks like.
-    std::optional<Bytes> reply;
+    bool repeatable;
+    Time expected_until;
   };
 
   std::deque<Debt> debts_;
   Time quiet_until_;
-  Time expected_until_;
 };
 
 }  // namespace regbridge::modbus

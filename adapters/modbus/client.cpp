@@ -36,7 +36,7 @@ Client::Client(Setup& setup, Framing framing, std::uint8_t address, bool exclusi
   }
 }
 
-Result<Bytes> Client::ask(Session& session, ByteView request) {
+Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat) {
   auto& device = session.device;
   const Message message{framing_, address_, to_bytes(request), bus_.transaction++};
   const auto began = device.now();
@@ -45,6 +45,10 @@ Result<Bytes> Client::ask(Session& session, ByteView request) {
     return Error{Fault::later, "a late reply may still come"};
   }
 
+  const bool read = is_pure_read(request);
+  if (!read) {
+    announce_write(address_, request);
+  }
   bool damaged = false;
   const auto frame = session.link.exchange(frame_of(message), [&](ByteView bytes, bool silent) {
     const auto cut = cut_reply(message, bytes, silent);
@@ -53,19 +57,31 @@ Result<Bytes> Client::ask(Session& session, ByteView request) {
   });
   const auto now = device.now();
   if (frame) {
-    auto reply = pdu_in(framing_, *frame);
-    arrears_.answered(message, reply, now, now + late_reply_);
-    return reply;
+    arrears_.answered(message, began, now + late_reply_);
+    return pdu_in(framing_, *frame);
   }
-  if (!damaged && framing_ != Framing::tcp) {
+  // A damaged reply settles the request, unless it may have been an earlier one's.
+  if ((!damaged || arrears_.any(began)) && framing_ != Framing::tcp) {
     const auto quiet = std::min(timeout_, late_reply_);
-    arrears_.unanswered(message, now + quiet, now + late_reply_);
+    arrears_.unanswered(message, read && reads_repeat, now + quiet, now + late_reply_);
     device.rest(quiet);
   }
   return frame.error();
 }
 
+void Client::announce_write(std::uint8_t address, ByteView request) {
+  for (const auto& [client, device] : bus_.clients) {
+    if (address == 0 || client->address_ == address) {
+      client->arrears_.outdate();
+      if (client != this) {
+        client->overwritten(*device, request);
+      }
+    }
+  }
+}
+
 Status Client::send_to_all(Session& session, ByteView request) {
+  announce_write(0, request);
   return session.link.send(frame_of({framing_, 0, to_bytes(request), bus_.transaction++}));
 }
 
@@ -89,7 +105,9 @@ Status status_of(const Result<Bytes>& reply) {
   const auto code = static_cast<std::uint8_t>(exception);
   // These two come from a gateway in between, and mean that the device itself has said nothing.
   const bool absent = exception == Exception::no_path || exception == Exception::no_answer;
-  return Error{absent ? Fault::timeout : Fault::refused,
+  return Error{absent                         ? Fault::timeout
+               : exception == Exception::busy ? Fault::busy
+                                              : Fault::refused,
                "it answers with exception " + to_hex({&code, 1})};
 }
 

@@ -11,6 +11,10 @@ class Client : public Adapter {
   /// To be declared by every adapter that is a Client.
   static Option late_reply_option();
 
+  Client(const Client&) = delete;
+  ~Client() override { bus_.clients.erase(this); }
+
+  void opened(Device& device) final { bus_.clients[this] = &device; }
   [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const final;
   Status take_unasked(Device& device, ByteView frame) final;
 
@@ -20,15 +24,21 @@ class Client : public Adapter {
 
   /// The slave's reply, which may be an exception. Fault::later while a late reply to an earlier
   /// request could be mistaken for it.
-  Result<Bytes> ask(Session& session, ByteView request);
+  Result<Bytes> ask(Session& session, ByteView request, bool reads_repeat = true);
   Status send_to_all(Session& session, ByteView request);
+  /// Another unit has sent this write to the slave.
+  virtual void overwritten(Device& /*device*/, ByteView /*request*/) {}
 
  private:
   /// What the clients on a port share. Two units may stand for the same slave.
   struct Bus {
     std::map<std::uint8_t, Arrears> arrears;
+    std::map<Client*, Device*> clients;
     std::uint16_t transaction = 0;
   };
+
+  /// Address 0 is every slave.
+  void announce_write(std::uint8_t address, ByteView request);
 
   const Framing framing_;
   const std::uint8_t address_;

@@ -99,14 +99,20 @@ class Sign final : public modbus::Client {
     if (variables_) {
       variables_->start();
     }
-    session.device.presume_online();  // it can only be written to
+    if (!silent_) {
+      session.device.presume_online();  // it can only be written to
+    }
     return {};
   }
 
   // The variables go first, so that a new text never shows old values.
   Status apply(Session& session, const Outputs& outputs) override {
     const Writer write = [&](Address address, WordView words) {
-      return modbus::status_of(ask(session, modbus::write_registers_request(address, words)));
+      auto status =
+          modbus::status_of(ask(session, modbus::write_registers_request(address, words)));
+      silent_ = status.is(Fault::later) ? silent_
+                                        : status.is(Fault::timeout) || status.is(Fault::garbled);
+      return status;
     };
     auto status = variables_ ? variables_->apply(session.device, outputs, write) : Status{};
     return status ? show(outputs, write) : status;
@@ -141,6 +147,8 @@ class Sign final : public modbus::Client {
   const Output text_;
   const Output message_;
   std::optional<Variables> variables_;
+  /// The last write got no answer.
+  bool silent_ = false;
 };
 
 }  // namespace

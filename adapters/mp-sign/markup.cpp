@@ -99,6 +99,7 @@ class ScriptWriter {
     if (parameter) {
       script_.append(token->bytes).append(*parameter);
       open_ = token->takes == Token::Takes::variable ? Token::Takes::nothing : token->takes;
+      has_text_ = has_text_ || token->is_text();
       has_mode_ = has_mode_ || (token->is_mode() && !has_text_);
     }
     return parameter;

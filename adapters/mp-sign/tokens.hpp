@@ -22,6 +22,11 @@ struct Token {
   int min = 0;
   int max = 255;
 
+  /// It stands for something to read, such as the time.
+  [[nodiscard]] bool is_text() const {
+    const auto code = static_cast<unsigned char>(bytes[0]);
+    return code < 0xA0 || (code >= 0xA3 && code < 0xB0);
+  }
   /// It says how the text appears.
   [[nodiscard]] bool is_mode() const { return static_cast<unsigned char>(bytes[0]) >= 0xE0; }
 };

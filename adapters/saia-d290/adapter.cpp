@@ -43,7 +43,11 @@ class D290 final : public Adapter {
       if (icons_.empty()) {
         icons_[icon_count] = {};  // a blank one, so that there is something to lose
       }
-      setup.poll(restart_check, [this](Session& session) { return poll_icons(session); });
+      setup.poll(restart_check, [this](Session& session) {
+        return line_.has_time_for(icons_polled_, session.device.now()) ? poll_icons(session)
+                                                                       : Status{};
+      });
+      watches_icons_ = true;
     }
     setup.command(spec::clear(), std::bind_front(&D290::clear, this));
     setup.command(spec::home(),
@@ -68,6 +72,8 @@ class D290 final : public Adapter {
   void opened(Device& device) override { audience_[line_.address()] = {&screen_, &device}; }
 
   Status start(Session& session) override {
+    inputs_.start();
+    icons_polled_ = Time::min();
     // A dead terminal is found out before its icons take up the bus.
     Status status = line_.ask(session.link, command::poll_sensors, cut_sensor_reply);
     for (auto icon = icons_.begin(); status && icon != icons_.end(); ++icon) {
@@ -163,7 +169,9 @@ class D290 final : public Adapter {
     for (std::size_t column = 0; column < icon.size(); ++column) {
       icon.at(column) = call.arguments[1].integer<std::uint16_t>(column);
     }
-    auto status = line_.send(session.link, command::load_icon(number, icon));
+    // Afterwards it would have icons, even if it has restarted.
+    auto status = watches_icons_ ? poll_icons(session) : Status{};
+    status = status ? line_.send(session.link, command::load_icon(number, icon)) : status;
     if (status) {
       icons_[number] = icon;
     }
@@ -186,7 +194,7 @@ class D290 final : public Adapter {
   }
 
   const Line line_;
-  const Inputs inputs_;
+  Inputs inputs_;
   Screen screen_;
   Audience& audience_;
   std::map<int, Icon> icons_;
@@ -196,6 +204,8 @@ class D290 final : public Adapter {
   const Output buzzer_;
   const Output setup_lock_;
   const Output cursor_visible_;
+  bool watches_icons_ = false;
+  Time icons_polled_ = Time::min();
   int vain_downloads_ = 0;
 };
 

@@ -95,6 +95,10 @@ Cut cut_key_reply(ByteView bytes, bool silent) {
   }
   const auto code = from_hex(to_text(bytes.subspan(2, 2))).value_or(Bytes{});
   const bool good = code.size() == 1 && (code[0] == 0 || key_of(code[0], true));
+  // With a count of 0 any code will do, unless more follows and shows the zeros to be noise.
+  if (!good && code.size() == 1 && bytes[1] == '0' && bytes.size() == 4) {
+    return silent ? Cut::frame(4) : Cut::more();
+  }
   return good ? Cut::frame(4) : Cut::skip();
 }
 
@@ -106,13 +110,21 @@ KeyReply parse_key_reply(ByteView frame) {
 
 // 07 00 09, the error, the temperature (4) and the humidity (4).
 Cut cut_sensor_reply(ByteView bytes, bool silent) {
-  const bool whole = begin_like(bytes, {0x07, 0x00, 0x09});
-  // With the first or second byte lost, it is still known by the other two.
-  const bool damaged = begin_like(bytes, {0x00, 0x09}) || begin_like(bytes, {0x07, 0x09});
-  if (!whole && !damaged) {
+  const Bytes head{0x07, 0x00, 0x09};
+  const bool whole = begin_like(bytes, head);
+  // With one of its first three bytes lost, it is still known by the other two.
+  if (!begin_like(bytes, {0x07, 0x00}) && !begin_like(bytes, {0x00, 0x09}) &&
+      !begin_like(bytes, {0x07, 0x09})) {
     return Cut::skip();
   }
   const auto size = sensor_reply_size - (whole ? 0 : 1);
+  for (std::size_t at = 1; at < std::min(size, bytes.size());
+       ++at) {  // it may be cut short by the next
+    const auto rest = bytes.subspan(at);
+    if (begin_like(rest, head) && (rest.size() >= head.size() || !silent)) {
+      return rest.size() >= head.size() ? Cut::skip(at) : Cut::more();
+    }
+  }
   if (bytes.size() < size) {
     return silent ? Cut::skip(bytes.size()) : Cut::more();
   }

@@ -6,8 +6,11 @@ namespace {
 constexpr int key_buffer_size = 8;
 
 Reading sensed(Setup& setup, Field field) {
-  return setup.reading(
-      {.field = std::move(field), .interval = setup.options()["sensor_interval"].duration()});
+  const auto interval = setup.options()["sensor_interval"].duration();
+  const bool may_be_crowded =
+      setup.options()["address"].flag() && !setup.options()["stale_after"].present;
+  return setup.reading({.field = std::move(field),
+                        .interval = may_be_crowded ? std::max<Duration>(interval, 7s) : interval});
 }
 
 }  // namespace
@@ -35,8 +38,10 @@ Inputs::Inputs(Setup& setup, const Line& line)
     setup.poll(setup.options()["key_interval"].duration(),
                [this](Session& session) { return poll_keys(session); });
   }
-  setup.poll(setup.options()["sensor_interval"].duration(),
-             [this](Session& session) { return poll_sensors(session); });
+  setup.poll(setup.options()["sensor_interval"].duration(), [this](Session& session) {
+    return line_.has_time_for(sensors_read_, session.device.now()) ? poll_sensors(session)
+                                                                   : Status{};
+  });
 }
 
 Status Inputs::poll_keys(Session& session) const {

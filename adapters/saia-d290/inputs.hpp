@@ -9,6 +9,7 @@ class Inputs {
  public:
   Inputs(Setup& setup, const Line& line);
 
+  void start() { sensors_read_ = Time::min(); }
   [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const;
   void take_unasked(Device& device, ByteView frame) const;
 
@@ -21,6 +22,7 @@ class Inputs {
   Reading humidity_;
   Reading sensor_error_;
   Event key_;
+  Time sensors_read_ = Time::min();
 };
 
 }  // namespace regbridge::saia_d290

@@ -2,11 +2,12 @@
 
 namespace regbridge::saia_d290 {
 
-Line::Line(Setup& setup) {
+Line::Line(Setup& setup) : crowd_(setup.port_state<Crowd>()) {
   const auto& address = setup.options()["address"];
   const auto& interface = setup.options()["interface"];
   address_ = address.integer() + static_cast<int>(setup.placement().position);
   half_duplex_ = interface.present ? interface.text == "rs485" : address_ != 0;
+  crowd_.addresses.insert(address_);
   if (address_ > max_address) {
     setup.reject(address, "the last unit's address would be above 32", "start lower");
   }
@@ -17,6 +18,12 @@ Line::Line(Setup& setup) {
   } else {
     setup.on_bus("the D290's protocol", address_);
   }
+}
+
+bool Line::has_time_for(Time& last, Time now) const {
+  const bool has_time = in_doubt_ || now >= last + 200ms * (std::ssize(crowd_.addresses) - 1);
+  last = has_time ? now : last;
+  return has_time;
 }
 
 // Always with its select: a terminal that has restarted is no longer selected.
@@ -37,8 +44,9 @@ Result<Bytes> Line::ask(Link& link, std::string_view poll, const Framer& reply) 
   // A reply names no terminal, so a late one would pass for the next terminal's.
   const Status status(frame);
   if (half_duplex_ && (status.is(Fault::timeout) || status.is(Fault::garbled))) {
-    return link.listen(reply);
+    frame = link.listen(reply);
   }
+  in_doubt_ = !frame;
   return frame;
 }
 

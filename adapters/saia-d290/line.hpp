@@ -1,6 +1,8 @@
 // How one terminal is spoken to: alone on its line, or selected among others.
 #pragma once
 
+#include <set>
+
 #include "api/setup.hpp"
 #include "saia-d290/codec.hpp"
 
@@ -14,6 +16,10 @@ class Line {
   /// The terminal keeps its keys until it is asked.
   [[nodiscard]] bool half_duplex() const { return half_duplex_; }
 
+  /// Whether a poll other than the keys' may run now, and if so notes it in `last`. On a crowded
+  /// bus they are spaced out, so that keys are not kept waiting.
+  bool has_time_for(Time& last, Time now) const;
+
   /// Nothing is sent for no commands.
   Status send(Link& link, std::string_view commands) const;
   Status send_to_all(Link& link, std::string_view commands) const;
@@ -22,8 +28,15 @@ class Line {
  private:
   [[nodiscard]] Bytes addressed(int to, std::string_view commands) const;
 
+  struct Crowd {
+    std::set<int> addresses;
+  };
+
+  Crowd& crowd_;
   int address_;
   bool half_duplex_;
+  /// The last poll got no answer, so the next must not be put off.
+  mutable bool in_doubt_ = false;
 };
 
 }  // namespace regbridge::saia_d290

@@ -51,32 +51,37 @@ std::string line_for(const Instruction& instruction, int step) {
   return line;
 }
 
-Cut cut_line(ByteView bytes, bool check_length, int next_step) {
+Cut cut_line(ByteView bytes, bool silent, bool check_length, std::optional<int> next_step) {
   const auto text = to_text(bytes);
   const auto end = text.find_first_of("\r\n");
   if (end == std::string::npos) {
-    return Cut::more();
+    return silent ? Cut::frame(bytes.size()) : Cut::more();
   }
-  std::optional<std::size_t> best;
+  // Digits in a row look like a header at many places. The highest rank wins, and then the last.
+  std::pair<int, std::size_t> best{0, 0};
   for (std::size_t start = 0; start + header_size <= end; ++start) {
     const auto line = std::string_view(text).substr(start, end - start);
     const auto length = announced_length(line);
-    if (!length || (check_length && header_size + *length != line.size())) {
+    const bool exact = length && header_size + *length == line.size();
+    if (!length || (check_length && !exact && *length != 0)) {
       continue;
     }
-    if (step_in(line) == next_step) {
-      best = start;
-      break;
-    }
-    best = best == 0U ? 0 : start;
+    const bool expected = step_in(line) == next_step;
+    const bool repeats = text.starts_with(line.substr(0, std::min(start, key_count + 4)));
+    const bool after_noise = start > 0 && (text[start - 1] < '0' || text[start - 1] > '9');
+    const int rank = start == 0                              ? (exact && expected ? 6 : 4)
+                     : expected && repeats && next_step != 0 ? 5
+                     : expected || after_noise               ? (expected ? 3 : 2)
+                                                             : static_cast<int>(exact);
+    best = rank > 0 ? std::max(best, {rank, start}) : best;
   }
-  return best > 0U ? Cut::skip(*best) : Cut::frame(end + 1);
+  return best.second > 0 ? Cut::skip(best.second) : Cut::frame(end + 1);
 }
 
 std::optional<Request> parse_request(ByteView frame, bool check_length) {
   const auto line = to_text(frame.first(frame.size() - 1));
   const auto length = announced_length(line);
-  if (!length) {
+  if (!length || (frame.back() != '\r' && frame.back() != '\n')) {
     return std::nullopt;
   }
   Request request{.step = step_in(line),

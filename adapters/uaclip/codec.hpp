@@ -50,10 +50,9 @@ struct Request {
   bool after_restart = false;
 };
 
-/// A line, ended by CR or LF. What stands before a whole request in it is skipped. The remains of a
-/// line and the digits of the next can look like a request too, so one for `next_step` is
-/// preferred.
-Cut cut_line(ByteView bytes, bool check_length, int next_step);
+/// A line, ended by CR, LF or silence. What stands before a whole request in it is skipped, if the
+/// line is no request as it is, or holds one for `next_step` behind the remains of the same.
+Cut cut_line(ByteView bytes, bool silent, bool check_length, std::optional<int> next_step);
 /// With `check_length`, the header's length has to be that of the data, or 0.
 std::optional<Request> parse_request(ByteView frame, bool check_length);
 

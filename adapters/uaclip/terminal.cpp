@@ -44,7 +44,7 @@ std::vector<Option> Terminal::options() {
       integer("rows", "2", 1, 99, "Of the display."),
       integer("origin", "0", 0, 1, "The terminal's number for its first row and column."),
       flag("check_length", "true",
-           "A reply whose header gives a length other than its data's, or 0, is dropped."),
+           "A reply is dropped unless the length in its header is its data's, or 0."),
       duration("nudge", "5s", 0s, 1h,
                "A terminal that has not spoken since the port opened is sent a blank text this "
                "often; 0s is never.")};
@@ -118,19 +118,20 @@ void Terminal::resume(const Values& progress) {
   }
 }
 
-Cut Terminal::cut_unasked(ByteView bytes, bool /*silent*/) const {
-  return cut_line(bytes, check_length_, open_ ? step_after(open_->step) : step_.value_or(0));
+Cut Terminal::cut_unasked(ByteView bytes, bool silent) const {
+  return cut_line(bytes, silent, check_length_, open_ ? step_after(open_->step) : step_);
 }
 
 Status Terminal::take_unasked(Device& device, ByteView frame) {
   const auto request = parse_request(frame, check_length_);
+  const bool asked = open_ && open_->instruction.question;
   if (request) {
     take(device, *request);
-  } else if (frame.size() >= header_size && open_ && open_->instruction.question) {
+  } else if (asked && frame.size() > 3 && frame[0] <= '1' && frame[0] >= '0') {
     open_->due = true;  // that may have been its answer
   }
   device.hasten(poll_);
-  const bool second_terminator = frame.size() == 1 && step_;
+  const bool second_terminator = (frame[0] == '\r' || frame[0] == '\n') && step_;
   return request || second_terminator
              ? Status{}
              : Error{Fault::garbled, "a line that is no request: check the line settings"};

@@ -11,12 +11,15 @@ namespace regbridge {
 namespace {
 
 Policy policy_of(const Setting& options) {
+  // Each try that fails is followed by a quiet time as long as itself.
+  const auto all_tries = 2 * (options["retries"].integer() + 1) * options["timeout"].duration();
   return {.timeout = options["timeout"].duration(),
           .retries = options["retries"].integer(),
           .retry_writes = options["retry_writes"].flag(),
           .offline_after = options["offline_after"].integer(),
           .max_backoff = options["max_backoff"].duration(),
-          .deadline = options["deadline"].duration(),
+          .deadline = options["deadline"].present ? options["deadline"].duration()
+                                                  : std::max<Duration>(5s, all_tries),
           .refresh = options["refresh"].duration(),
           .failsafe_on_shutdown = options["failsafe_on_shutdown"].flag(),
           .retain = options["retain"].flag()};

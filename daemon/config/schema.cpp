@@ -101,7 +101,9 @@ Option device_schema() {
                "Unanswered tries in a row that put it offline. A garbled answer counts half."),
        duration("max_backoff", "5s", 100ms, 1h,
                 "The longest time between tries while it is offline."),
-       duration("deadline", "5s", 10ms, 10min, "A request that has waited this long is not sent."),
+       duration("deadline", "", 10ms, 10min,
+                "A request that has waited this long is not sent. By default 5s, or two time-outs "
+                "for each try."),
        choice("on_stale", "exception", {"exception", "hold"},
               "What a reading gives when it is too old or the device is offline: 0B, or its last "
               "value."),

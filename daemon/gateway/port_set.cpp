@@ -50,7 +50,8 @@ void PortSet::switch_to(const Config& config) {
       inheritance.merge(port->retire_all_but(devices_on(port->config(), config)));
     }
   }
-  std::erase_if(ports_, [](const auto& port) { return port->devices().empty(); });
+  std::erase_if(ports_,
+                [&](const auto& port) { return devices_on(port->config(), config).empty(); });
   keeper_.use(config.state);
   if (simulation_ != nullptr) {
     simulation_->configure(config);

@@ -75,6 +75,9 @@ void Agenda::consider_unit(Unit& unit) {
     return;
   }
   if (image == nullptr) {
+    if (unit.suspect) {
+      consider(writes, unit.rests_until(), {Time{}, Turn::Kind::attempt, &unit});
+    }
     return;
   }
   if (now_ >= unit.next_refresh) {

@@ -263,6 +263,7 @@ Result<Bytes> FramedLink::await(const Framer& framer, Time from, const Wait& wai
   for (bool looked = false;; looked = true) {
     if (auto result = digest(&framer)) {
       activity_.frames_received += *result ? 1U : 0U;
+      frames_received_ += *result ? 1U : 0U;
       const auto status = owner_.interruption();
       return status ? std::move(*result) : status.error();
     }

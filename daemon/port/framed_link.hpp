@@ -38,6 +38,8 @@ class FramedLink final : public Link {
   void begin_turn(Duration timeout);
   [[nodiscard]] const Activity& activity() const { return activity_; }
 
+  [[nodiscard]] std::uint64_t frames_received() const { return frames_received_; }
+
   /// Takes unasked frames. Returns at the deadline, or sooner if anything happened.
   Status idle(Time deadline);
   void set_full_duplex(bool full_duplex);
@@ -70,6 +72,7 @@ class FramedLink final : public Link {
 
   Duration timeout_{};
   Activity activity_;
+  std::uint64_t frames_received_ = 0;
   bool echo_ = false;
 
   Bytes buffer_;

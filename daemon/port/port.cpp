@@ -22,7 +22,10 @@ void Port::submit(Unit& unit, Request request) {
   Job job{read ? Job::Kind::forwarded_read : Job::Kind::forwarded_write, &unit, std::move(request)};
   const auto now = job.request.arrived;
   if (const auto exception = unit.unreachable(now); exception != Exception::none) {
-    if (unit.note_interest()) {
+    const bool had_probe = unit.probes.any();
+    unit.probes.note_wanted(read && unit.blueprint().forwarding->share_reads ? job.request.pdu
+                                                                             : Bytes{});
+    if (!had_probe) {
       transport_->interrupt();
     }
     refuse(job, exception);
@@ -88,14 +91,43 @@ void Port::step(Time limit) {
   const auto status = turn ? take_turn(*turn) : link_.idle(std::min(limit, agenda_.next_due()));
   if (status.is(Fault::link_down)) {
     transport_->close();
+    if (reconnect()) {
+      return;
+    }
     for (const auto& unit : units_) {
       unit->count_error(Cause::link);
     }
     stats_.errors.add(Cause::link);
     lose_link(status.error().detail);
-    // A device server may just have dropped an idle connection.
-    next_opening_ = std::min(next_opening_, opened_at_ + proving_time);
   }
+}
+
+// Some peers close a connection that is idle, or after every reply. Forwarded requests need not
+// notice; a device with points may have restarted meanwhile.
+bool Port::reconnect() {
+  const bool has_worked =
+      link_.frames_received() > answers_at_opening_ &&
+      (std::ranges::any_of(units_, [](const auto& unit) { return unit->image() == nullptr; }));
+  if (!config_.tcp || !(has_worked || transport_->now() >= opened_at_ + proving_time) ||
+      !transport_->open()) {
+    return false;
+  }
+  note_opening();
+  for (const auto& unit : units_) {
+    if (unit->image() != nullptr) {
+      unit->port_closed();
+      unit->port_opened();
+    }
+  }
+  return true;
+}
+
+void Port::note_opening() {
+  stats_.open = true;
+  stats_.opens.add();
+  opened_at_ = transport_->now();
+  answers_at_opening_ = link_.frames_received();
+  link_.reset();
 }
 
 Status Port::take_turn(Turn& turn) {
@@ -136,10 +168,7 @@ void Port::try_to_open(Time limit) {
   if (stats_.opens.value() == 0 && complaint_.empty()) {
     spdlog::info("port {} is open: {}", config_.name, config_.location());
   }
-  stats_.open = true;
-  stats_.opens.add();
-  opened_at_ = transport_->now();
-  link_.reset();
+  note_opening();
   for (const auto& unit : units_) {
     unit->port_opened();
   }

@@ -61,6 +61,8 @@ class Port final : private LinkOwner {
   void submit_write(Unit& unit, Request request);
   void enqueue(Job job);
   void try_to_open(Time limit);
+  bool reconnect();
+  void note_opening();
   void lose_link(const std::string& cause);
   Status take_turn(Turn& turn);
 
@@ -80,6 +82,7 @@ class Port final : private LinkOwner {
   Unit* current_ = nullptr;
   std::uint64_t incarnation_ = 0;
   Time opened_at_;
+  std::uint64_t answers_at_opening_ = 0;
   Time next_opening_;
   /// The failure last logged, which is not logged again until the port has worked for a while.
   std::string complaint_;

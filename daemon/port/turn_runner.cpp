@@ -5,6 +5,8 @@
 namespace regbridge {
 namespace {
 
+constexpr int max_ignored_sends = 4;
+
 bool unanswered(const Status& status) {
   return status.is(Fault::timeout) || status.is(Fault::garbled);
 }
@@ -110,11 +112,14 @@ Status TurnRunner::call(const std::function<Status()>& action, bool may_retry) {
 void TurnRunner::retry_or_refuse(Job& job, const Status& status, bool may_retry) {
   if (status.is(Fault::later)) {
     jobs_.put_back(std::move(job));
-  } else if (unanswered(status) && may_retry) {
+  } else if ((unanswered(status) && may_retry) ||
+             (status.is(Fault::link_down) && (may_retry || (!sent_ && job.attempts == 0)))) {
     ++job.attempts;
     jobs_.put_back(std::move(job));
   } else {
-    refuse(job, exception_for(status.error().fault));
+    // 0A promises that nothing was sent.
+    const auto exception = exception_for(status.error().fault);
+    refuse(job, exception == Exception::no_path && sent_ ? Exception::no_answer : exception);
   }
 }
 
@@ -152,7 +157,8 @@ Status TurnRunner::write(Job& job) {
     const auto outputs = image.preview(plan.outputs);
     auto status = call([&] { return unit_.adapter().apply(session_, outputs); }, may_retry);
     if (!status) {
-      if (sent_) {
+      // One frame that the device has turned down has changed nothing.
+      if (sent_ && !(harmless(status) && link_.activity().frames_sent == 1)) {
         image.doubt_outputs(plan);
       }
       retry_or_refuse(job, status, may_retry);
@@ -192,17 +198,21 @@ Status TurnRunner::forward(Job& job) {
                          job.attempts < unit_.policy().retries;
   const auto began = unit_.now();
 
+  const bool second_opinion = !is_probe && unit_.probes.has_answered_other_than(job.request.pdu);
   Result<Bytes> reply = Bytes{};
   auto status = call(
       [&] {
         reply = unit_.adapter().forward(session_, job.request.pdu);
         return Status(reply);
       },
-      may_retry);
+      may_retry || second_opinion);
   if (shareable && sent_) {
-    unit_.probe_request = job.request.pdu;
+    status ? unit_.probes.note_answered(job.request.pdu)
+           : unit_.probes.note_wanted(job.request.pdu);
   }
   if (!status) {
+    unit_.suspect =
+        unit_.suspect || (unanswered(status) && second_opinion && !may_retry && unit_.exhausted());
     retry_or_refuse(job, status, may_retry);
     return status;
   }
@@ -242,11 +252,19 @@ Status TurnRunner::broadcast(Job& job) {
 }
 
 Status TurnRunner::probe() {
+  const bool suspect = unit_.suspect;
+  const auto request = unit_.probes.next(suspect);
+  if (request.empty()) {
+    return {};
+  }
   unit_.begin_attempt();
-  auto status = call(
-      [this] { return Status(unit_.adapter().forward(session_, unit_.probe_request)); }, false);
+  auto status = call([&] { return Status(unit_.adapter().forward(session_, request)); }, false);
   if (status) {
+    unit_.probes.note_answered(request);
     unit_.came_up();
+  } else if (status.is(Fault::later)) {
+    unit_.suspect = suspect;
+    unit_.probes.note_wanted(request);
   }
   return status;
 }
@@ -259,7 +277,8 @@ Status TurnRunner::start() {
   auto status = call([this] { return unit_.adapter().start(session_); }, true);
   // A device that has not answered yet is asked something harmless before it is written to.
   if (status && !unit_.has_answered() && !unit_.polls().empty()) {
-    status = poll(0);
+    status = poll(unit_.first_poll % unit_.polls().size());
+    unit_.first_poll += unanswered(status) ? 1U : 0U;
     status = harmless(status) ? Status{} : status;
   }
   if (status && unit_.image()->outputs_due()) {
@@ -284,7 +303,20 @@ Status TurnRunner::send_outputs() {
   const auto outputs = image.take_due_outputs();
   const bool starting = unit_.phase() != Unit::Phase::running;
   auto status = call([&] { return unit_.adapter().apply(session_, outputs); }, starting);
+  if (status.is(Fault::refused) || status.is(Fault::invalid)) {
+    const auto singly = send_singly(outputs);
+    status = singly ? status : singly;
+  }
+  if (unanswered(status)) {
+    const Time answered = unit_.status().last_answer;
+    unit_.ignored_sends += answered != never && answered > unit_.last_failed_send ? 1 : 0;
+    unit_.last_failed_send = unit_.now();
+  }
+  if (unit_.ignored_sends >= max_ignored_sends) {
+    status = Error{Fault::refused, "it answers other requests, but not this"};
+  }
   const bool rejected = status.is(Fault::refused) || status.is(Fault::invalid);
+  unit_.ignored_sends = status || rejected ? 0 : unit_.ignored_sends;
   image.settle_outputs(status     ? Delivery::confirmed
                        : rejected ? Delivery::refused
                                   : Delivery::failed);
@@ -295,6 +327,31 @@ Status TurnRunner::send_outputs() {
     unit_.rest(100ms);
   }
   return status;
+}
+
+/// One value that the device refuses must not keep the others from it.
+Status TurnRunner::send_singly(Outputs outputs) {
+  std::vector<std::pair<std::size_t, std::size_t>> elements;
+  for (std::size_t output = 0; output < outputs.states.size(); ++output) {
+    auto& due = outputs.states[output].due;
+    for (std::size_t index = 0; index < due.size(); ++index) {
+      if (due[index]) {
+        elements.emplace_back(output, index);
+      }
+      due[index] = false;
+    }
+  }
+  for (const auto& [output, index] : elements) {
+    outputs.states[output].due[index] = true;
+    auto status = elements.size() > 1
+                      ? call([&] { return unit_.adapter().apply(session_, outputs); }, true)
+                      : Status{};
+    outputs.states[output].due[index] = false;
+    if (!status && !status.is(Fault::refused) && !status.is(Fault::invalid)) {
+      return status;
+    }
+  }
+  return {};
 }
 
 Status TurnRunner::run_queued_command() {

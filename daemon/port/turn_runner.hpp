@@ -23,6 +23,7 @@ class TurnRunner {
   Status start();
   Status probe();
   Status send_outputs();
+  Status send_singly(Outputs outputs);
   Status run_queued_command();
   Status poll(std::size_t index);
 

@@ -93,15 +93,14 @@ Exception Unit::unreachable(Time now) const {
 }
 
 Time Unit::next_attempt() const {
-  const bool worth_probing = !probe_request.empty() && (ever_answered_ || wanted_);
   const bool due =
-      phase_ == Phase::starting || (phase_ == Phase::offline && (image_ || worth_probing));
+      phase_ == Phase::starting || (phase_ == Phase::offline && (image_ || probes.any()));
   return due ? std::max(next_attempt_, rests_until_) : never;
 }
 
 void Unit::begin_attempt() {
   retry_at_ = never;
-  wanted_ = false;
+  suspect = false;
 }
 
 void Unit::lose(Phase phase, Exception refusal) {
@@ -111,10 +110,12 @@ void Unit::lose(Phase phase, Exception refusal) {
   answered_ = false;
   failed_starts_ = 0;
   witness.reset();
+  suspect = false;
   next_attempt_ = now();
   next_refresh = never;
   if (image_) {
-    image_->lose_device();
+    // What was written while the port was first opening is still to be sent.
+    image_->lose_device(phase == Phase::starting && refusal == Exception::none);
   } else {
     status_.online = false;
   }
@@ -170,7 +171,7 @@ void Unit::came_up() {
 
 void Unit::heard() {
   status_.last_answer = now();
-  answered_ = ever_answered_ = true;
+  answered_ = true;
   if (phase_ == Phase::offline && image_) {
     next_attempt_ = std::min(next_attempt_, now());
   }
@@ -178,6 +179,7 @@ void Unit::heard() {
 }
 
 void Unit::answered() {
+  suspect = false;
   health_.answered();
   heard();
 }

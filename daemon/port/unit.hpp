@@ -5,6 +5,7 @@
 #include "api/setup.hpp"
 #include "metrics/port_stats.hpp"
 #include "port/health.hpp"
+#include "port/probes.hpp"
 #include "port/transport.hpp"
 #include "state/keeper.hpp"
 
@@ -59,8 +60,7 @@ class Unit final : public Device {
   [[nodiscard]] const UnitStatus& status() const { return status_; }
   /// The exception for a request that needs the device now; none if it may wait for its turn.
   [[nodiscard]] Exception unreachable(Time now) const;
-  /// A master has been refused, so the unit is worth probing. True if that is news.
-  bool note_interest() { return !wanted_.exchange(true); }
+  Probes probes;
 
   [[nodiscard]] Adapter& adapter() const { return *adapter_; }
   [[nodiscard]] Phase phase() const { return phase_; }
@@ -68,6 +68,7 @@ class Unit final : public Device {
   [[nodiscard]] Time rests_until() const { return rests_until_; }
   /// Goes up whenever the device restarts.
   [[nodiscard]] std::uint64_t incarnation() const { return incarnation_; }
+  [[nodiscard]] bool exhausted() const { return health_.exhausted(); }
   [[nodiscard]] bool has_answered() const { return answered_; }
   [[nodiscard]] std::vector<PollState>& polls() { return polls_; }
 
@@ -75,8 +76,13 @@ class Unit final : public Device {
   [[nodiscard]] Time next_attempt() const;
   /// Masters are refused until the attempt has ended.
   void begin_attempt();
-  /// A read that can be repeated to see whether a forwarded unit is back.
-  Bytes probe_request;
+  /// A forwarded unit has ignored one request, and is asked another before it counts as offline.
+  bool suspect = false;
+  /// The poll that is tried first at a start.
+  std::size_t first_poll = 0;
+  /// Tries at its outputs that it has ignored, while answering in between.
+  int ignored_sends = 0;
+  Time last_failed_send;
   Time next_refresh = never;
   Time last_served;
   /// The poll that last got an answer.
@@ -135,7 +141,6 @@ class Unit final : public Device {
   std::atomic<Exception> refusal_ = Exception::none;
   /// From when a master's request may serve as the probe of a forwarded unit.
   std::atomic<Time> retry_at_ = never;
-  std::atomic<bool> wanted_ = false;
 
   Phase phase_ = Phase::closed;
   Health health_;
@@ -148,7 +153,7 @@ class Unit final : public Device {
   bool answered_ = false;
   /// Since the port was opened.
   bool has_run_ = false;
-  bool ever_answered_ = false;
+
   bool logged_offline_ = false;
   bool losing_events_ = false;
   bool logged_failsafe_ = false;

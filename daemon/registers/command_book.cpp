@@ -97,7 +97,8 @@ void CommandBook::load(Memento& memento) {
 
 void CommandBook::finish(const Run& run, CommandResult result, const Values& results) {
   const auto& points = layout_.commands[run.command];
-  memory_.store_word(points.done, run.trigger);
+  memory_.store_word(points.done,
+                     memory_.word(points.trigger) == 0 ? std::uint16_t{0} : run.trigger);
   memory_.store_word(points.result, static_cast<std::uint16_t>(result));
   for (std::size_t index = 0; index < points.results.size(); ++index) {
     const bool returned = result == CommandResult::success && index < results.size();

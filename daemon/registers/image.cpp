@@ -29,7 +29,7 @@ Image::Image(Declarations declarations, const ImageRules& rules, UnitStatus& sta
   }
   for (std::size_t index = 0; index < layout_.outputs.size(); ++index) {
     const auto& spec = declarations_.outputs[index];
-    if (spec.sharing == Sharing::observed) {
+    if (spec.is_published()) {
       memory_.make_perishable(layout_.outputs[index], age_limit(spec.interval, rules));
     }
   }
@@ -261,11 +261,11 @@ void Image::resend(Output output) {
   outputs_.resend(index_of(output));
 }
 
-void Image::lose_device() {
+void Image::lose_device(bool keep_outputs) {
   const std::lock_guard lock(mutex_);
   status_.online = false;
   memory_.spoil_all();
-  if (rules_.restore) {
+  if (rules_.restore || keep_outputs) {
     outputs_.resend_all();
   } else {
     outputs_.forget_all();

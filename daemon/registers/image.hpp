@@ -118,7 +118,7 @@ class Image final : public Readable {
   void resend(Output output);
   /// Takes the unit offline: nothing read so far is served again, and the outputs are due (or
   /// forgotten).
-  void lose_device();
+  void lose_device(bool keep_outputs);
 
  private:
   [[nodiscard]] WritePlan plan_locked(const Write& write) const;

@@ -75,6 +75,15 @@ std::optional<OutputEdit> OutputBook::plan(const Slice& slice, const Write& writ
   const auto& entry = entries_[output];
   const auto& field = entry.spec->field;
   OutputEdit edit{.output = output, .words = memory_.words(entry.point), .halves = entry.halves};
+  // A mask keeps bits of a register, which have to be known for that.
+  const bool unknown =
+      entry.spec->is_published()
+          ? memory_.freshness(entry.point, Time{}) != Freshness::fresh
+          : entry.holds[std::min(slice.in_point / width_of(field.type), entry.holds.size() - 1)] ==
+                Hold::unset;
+  if (write.keep != 0 && unknown && !memory_.point(slice.point).packed) {
+    return std::nullopt;
+  }
   edit.touched = merge(slice, write, edit);
   edit.value = memory_.decoded(entry.point, edit.words);
   edit.due.resize(edit.touched.size());
@@ -208,8 +217,12 @@ void OutputBook::observe(std::size_t output, const Value& value, Time now) {
     if (entry.holds[index] == Hold::due || entry.holds[index] == Hold::sending) {
       copy_element(seen, entry.wanted, index);  // nobody reads a value older than their write
     } else if (entry.holds[index] != Hold::unset && !same_element(entry.wanted, seen, index)) {
-      copy_element(entry.wanted, seen, index);
-      memory_.on_change();
+      if (entry.spec->sharing == Sharing::enforced) {
+        entry.holds[index] = Hold::doubtful;
+      } else {
+        copy_element(entry.wanted, seen, index);
+        memory_.on_change();
+      }
     }
   }
   memory_.store_value(entry.point, seen);
@@ -233,7 +246,7 @@ void OutputBook::erase(std::size_t output, std::uint64_t written_up_to) {
       entry.holds[index] = Hold::due;
     }
   }
-  if (entry.spec->sharing != Sharing::observed) {
+  if (!entry.spec->is_published()) {
     memory_.store_value(entry.point, entry.wanted);
   }
 }
@@ -298,7 +311,8 @@ void OutputBook::load(Memento& memento) {
 
 void OutputBook::refresh() {
   for (std::size_t output = 0; output < entries_.size(); ++output) {
-    if (entries_[output].spec->sharing == Sharing::none) {
+    const auto sharing = entries_[output].spec->sharing;
+    if (sharing == Sharing::none || sharing == Sharing::enforced) {
       resend(output);
     }
   }

@@ -82,3 +82,10 @@ def test_a_signal_ends_it_cleanly_in_the_middle_of_an_exchange(forward, number):
     wait_for(lambda: bus.requests)
     assert gateway.stop(number) == 0
     assert gateway.log().endswith("stopped\n")
+
+
+def test_a_peer_that_hangs_up_after_each_reply_costs_no_read(start, tcp_line):
+    line = tcp_line()
+    Bus(line).deliver = lambda reply: (line.send(reply), line.hang_up())
+    master = start(one_slave(f"tcp: {line.address}")).master(1)
+    assert [master.read(5) for _ in range(5)] == [[1005]] * 5

@@ -83,9 +83,9 @@ class TcpLine(Line):
 
     def _close(self):
         self._listener.close()
-        self._hang_up()
+        self.hang_up()
 
-    def _hang_up(self):
+    def hang_up(self):
         if self._peer:
             self._peer.close()
         self._peer = None
@@ -102,5 +102,5 @@ class TcpLine(Line):
         except ConnectionError:
             data = b""
         if not data:
-            self._hang_up()
+            self.hang_up()
         return data

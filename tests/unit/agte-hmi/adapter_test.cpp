@@ -162,6 +162,18 @@ TEST_F(AgteHmi, PositionsBeforeAPositionReplyAreStillEvents) {
   }
 }
 
+TEST_F(AgteHmi, ALateStatusReplyIsNoKeyAndAVpMayLookLikeAFrame) {
+  plant.operate({"enter", {{"vp", "8"}, {"value", "1520763777"}, {"bytes", "4"}}});  // 5A A5 03 81
+  plant.line.script = [this, late = true](const Bytes& frame) mutable {
+    const bool ours = frame == hex("5A A5 02 81 05") && std::exchange(late, false);
+    plant.line.transmit(ours ? hex("5A A5 03 81 05 00") : Bytes{}, 400ms);
+    return ours;
+  };
+  plant.run(1s);
+  EXPECT_THAT(touches(), IsEmpty());
+  EXPECT_EQ(plant.number("speed"), 1520763777);
+}
+
 TEST_F(AgteHmi, AFrameCutShortAnywhereIsCountedAndTheNextUnderstood) {
   const auto whole = hex("5A A5 06 81 07 0001 0002");
   for (std::size_t size = 1; size < whole.size(); ++size) {

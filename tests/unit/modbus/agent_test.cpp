@@ -103,14 +103,80 @@ TEST(Agent, CatersForDevicesThatTakeOnlyBlockWrites) {
               ElementsAre("06 00 08 00 05", "10 00 08 00 01 02 00 05", "10 00 08 00 01 02 00 06"));
 }
 
-TEST(Agent, ARepeatDoesNotUndoWhatTheDeviceChanged) {
+TEST(Agent, ARepeatIsSentOnlyOnceTheDeviceDiffers) {
   Plant plant({agent("{name: a, table: coil, address: 3, access: read-write}")});
-  EXPECT_EQ(plant.set("a", 1), Exception::none);
+  plant.set("a", 1);
+  plant.run(2s);
+  plant.set("a", 1);
+  EXPECT_EQ(plant.state()["writes"].number, 1);
   plant.operate({"set", {{"table", "coil"}, {"address", "3"}, {"value", "0"}}});
   plant.run(2s);
-  EXPECT_EQ(plant.set("a", 1), Exception::none);
   EXPECT_EQ(plant.number("a"), 0);
+  plant.set("a", 1);
+  EXPECT_EQ(plant.state()["coil"].items[3].number, 1);
+}
+
+const std::string two_outputs =
+    "{name: a, address: 0, access: w}, {name: b, address: 9, at: 1, access: w}, {name: c, address: "
+    "5}";
+
+TEST(Agent, OneRefusedOutputKeepsNoOtherBack) {
+  Plant plant({agent(two_outputs, "write_mode: queued")});
+  refuse_where(plant, Exception::illegal_value,
+               [](ByteView pdu) { return pdu[0] == 6 && pdu[2] == 0; });
+  plant.ask(1, hex("10 0000 0002 04 03E7 0007"));
+  plant.run(1s);
+  EXPECT_EQ(plant.state()["holding"].items[9].number, 7);
+}
+
+TEST(Agent, OutputsWaitForADeviceThatIsBusy) {
+  Plant plant({agent(two_outputs, "write_mode: queued")});
+  refuse_where(plant, Exception::busy,
+               [&, until = plant.line.now() + 3s](ByteView) { return plant.line.now() < until; });
+  plant.set("b", 7);
+  plant.run(4s);
+  EXPECT_EQ(plant.state()["holding"].items[9].number, 7);
+}
+
+TEST(Agent, AWriteThatIsIgnoredIsGivenUp) {
+  Plant plant({agent(two_outputs, "write_mode: queued")});
+  plant.line.script = [](const Bytes& frame) { return frame[1] == 6; };
+  plant.await_online();
+  plant.set("a", 1);
+  plant.run(30s);
+  requests(plant);
+  plant.run(10s);
+  EXPECT_THAT(requests(plant), testing::Each("03 00 05 00 01"));
+  EXPECT_EQ(plant.number("c"), 0);
+}
+
+TEST(Agent, ARefusalRepeatsNothingAndAMaskNeedsAKnownValue) {
+  Plant plant({agent(two_outputs)});
+  EXPECT_EQ(plant.ask(1, hex("16 0000 FFFE 0001")), hex("96 03"));
+  plant.set("a", 1);
+  refuse_where(plant, Exception::illegal_value, [](ByteView pdu) { return pdu[4] == 9; });
+  EXPECT_EQ(plant.set("a", 9), Exception::device_failure);
+  plant.run(2s);
   EXPECT_EQ(plant.state()["writes"].number, 1);
+}
+
+TEST(Agent, ComesOnlineThoughItsFirstPollIsIgnored) {
+  Plant plant({agent(three_inputs)});
+  plant.line.script = [](const Bytes& frame) { return frame[3] == 0; };
+  plant.run(10s);
+  EXPECT_EQ(plant.number("c"), 1006);
+}
+
+TEST(Agent, SeesWhatIsWrittenPastIt) {
+  Plant plant({agent("{name: a, address: 0, access: rw}", "interval: 1h"),
+               "adapter: modbus, unit: 2, broadcast: reply"});
+  plant.set("a", 5);
+  plant.ask(0, hex("06 0000 0001"));
+  EXPECT_NE(plant.number("a"), 5);
+  plant.run(100ms);
+  EXPECT_EQ(plant.number("a"), 1);
+  plant.set("a", 5);
+  EXPECT_EQ(plant.state()["holding"].items[0].number, 5);
 }
 
 TEST(Agent, RejectsPointsThatCannotWork) {

@@ -164,5 +164,70 @@ TEST(Forwarding, WritesGoBeforeReads) {
               ElementsAre(rtu_frame(1, hex("06 0001 0002")), rtu_frame(1, read_input(0))));
 }
 
+TEST(Forwarding, ARequestThatASlaveIgnoresLocksNoOtherOut) {
+  for (const bool known : {true, false}) {
+    Plant plant({"adapter: modbus, unit: 1"});
+    plant.line.script = [](const Bytes& frame) { return frame[1] == 43; };
+    if (known) {
+      plant.ask(1, read_input(0));
+    }
+    EXPECT_EQ(plant.ask(1, hex("2B 0E 01 00")), hex("AB 0B"));
+    if (!known) {
+      plant.ask(1, read_input(0));
+      plant.run(3s);
+    }
+    EXPECT_EQ(plant.ask(1, read_input(1)), input_reply(1, 1));
+  }
+}
+
+TEST(Forwarding, NoFormOfALateReplyShiftsTheAnswers) {
+  auto damaged = rtu_frame(1, input_reply(1, 0));
+  damaged.back() ^= 1U;
+  for (const auto& replies : {std::vector{damaged, rtu_frame(1, input_reply(1, 0))},
+                              {rtu_frame(1, input_reply(1, 0)), rtu_frame(1, hex("84 06"))}}) {
+    Plant plant({"adapter: modbus, unit: 1"}, {.simulate = false});
+    plant.line.script = [&, count = 0U](const Bytes& frame) mutable {
+      plant.line.transmit(count < 2 ? replies[count] : rtu_frame(1, input_reply(1, frame[3])),
+                          count == 0   ? 1100ms
+                          : count == 1 ? 600ms
+                                       : 5ms);
+      return ++count > 0;
+    };
+    plant.ask(1, read_input(0));
+    for (std::uint8_t address = 1; address < 5; ++address) {
+      EXPECT_THAT(plant.ask(1, read_input(address)),
+                  testing::AnyOf(input_reply(1, address), hex("84 0B")));
+    }
+  }
+}
+
+TEST(Forwarding, ALateReplyIsNoAnswerAfterAWriteOrWhereReadingClears) {
+  for (const std::string keys : {"broadcast: reply", "share_reads: false"}) {
+    Plant plant({"adapter: modbus, unit: 1, retries: 0, " + keys}, {.simulate = false});
+    plant.line.script = [&, count = 0](const Bytes& frame) mutable {
+      if (frame[0] != 0) {
+        plant.line.transmit(rtu_frame(1, input_reply(1, count)), count == 0 ? 1200ms : 5ms);
+        ++count;
+      }
+      return true;
+    };
+    plant.ask(1, read_input(0));
+    plant.ask(0, hex("06 0000 0007"));
+    EXPECT_EQ(plant.ask(1, read_input(0)), input_reply(1, 1)) << keys;
+  }
+}
+
+TEST(Forwarding, OneLostReplyIsSoonForgotten) {
+  Plant plant({"adapter: modbus, unit: 1"});
+  plant.line.script = [lost = false](const Bytes&) mutable { return !std::exchange(lost, true); };
+  for (int count = 0; count < 10; ++count) {
+    EXPECT_EQ(plant.ask(1, read_input(0)), input_reply(1, 0));
+    plant.run(300ms);
+  }
+  const auto asked = plant.line.now();
+  plant.ask(1, read_input(1));
+  EXPECT_LT(plant.line.now() - asked, 50ms);
+}
+
 }  // namespace
 }  // namespace regbridge::test

@@ -40,6 +40,7 @@ TEST(SignMarkup, TextNeverContinuesAParameter) {
 TEST(SignMarkup, ImmediateModeIsSuppliedUnlessAModeComesBeforeTheText) {
   EXPECT_EQ(script_of("{line:1}{scroll}a"), "C7 31 E0 61");
   EXPECT_EQ(script_of("a{scroll}b"), "F0 61 E0 62");
+  EXPECT_EQ(script_of("{time}{scroll}"), "F0 A7 E0");
   EXPECT_EQ(script_of(""), "F0");
 }
 

@@ -108,5 +108,14 @@ TEST(Commands, QueuedOnesKeepTheirPlaceAmongWrites) {
   EXPECT_EQ(plant.number("go.done"), 2);
 }
 
+TEST(Commands, AQueuedPulseThatIsOverLeavesDoneAt0) {
+  ProbePlant plant("write_mode: queued");
+  write_block(plant, 5, 1);
+  write_block(plant, 5, 0);
+  plant.run(1s);
+  EXPECT_THAT(plant.writes(), ElementsAre("go 5"));
+  EXPECT_EQ(plant.number("go.done"), 0);
+}
+
 }  // namespace
 }  // namespace regbridge::test

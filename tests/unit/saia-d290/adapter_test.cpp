@@ -174,6 +174,14 @@ TEST_F(SaiaD290, APowerCycleBringsEverythingBack) {
   EXPECT_EQ(plant.number("status.restarts"), 1);
 }
 
+TEST_F(SaiaD290, LoadingAnIconHidesNoRestart) {
+  write_line(1, "Kept");
+  plant.operate({"power_cycle"});
+  plant.fire("load_icon", {{"number", 2}});
+  plant.run(3s);
+  EXPECT_EQ(text_on(plant, 1), "Kept");
+}
+
 TEST_F(SaiaD290, TheSameLineCanBeWrittenAgainAfterACommand) {
   for (const std::string command : {"clear", "delete_line"}) {
     write_line(1, "Again");
@@ -190,6 +198,8 @@ TEST_F(SaiaD290, KeysAroundASensorReplyAreNeitherLostNorInvented) {
   const std::vector<std::pair<std::string, Numbers>> cases{
       {"0D 07 00 09 00 FFFFFF0B 00000108 71 B0 05", {0x0D, 0x01, 0x05}},
       {"07 00 09 00 0000000D 0000", {}},
+      {"07 00 09 00 00  07 00 09 00 000000D7 000001C2 0B", {0x0B}},
+      {"07 00 00 00000105 0000020D", {}},
       {"00 09 00 0000000D 00000108 06", {0x06}}};
   for (const auto& [reply, keys] : cases) {
     plant.line.script = [&, bytes = hex(reply)](const Bytes& frame) mutable {
@@ -234,6 +244,7 @@ TEST_F(SaiaD290Bus, EveryFormOfKeyReplyAlsoALateOne) {
   const std::vector<std::tuple<std::string, Duration, Numbers>> replies{{"0108", 0ms, {0x08}},
                                                                         {"0171", 0ms, {0x01}},
                                                                         {"00", 0ms, {}},
+                                                                        {"00FF", 0ms, {}},
                                                                         {"\xB0"
                                                                          "0010D",
                                                                          0ms,

@@ -212,5 +212,12 @@ TEST(SerialSwitchOverTcp, NeedsNoBanner) {
   EXPECT_LT(plant.line.now() - began, 1s);
 }
 
+TEST(SerialSwitchOptions, AQueuedWriteOutlastsTheFirstBootWithoutRestore) {
+  Plant plant({"adapter: serial-switch, unit: 1, write_mode: queued, restore: false"});
+  EXPECT_EQ(plant.set("outputs", 1), Exception::none);
+  plant.await_online();
+  EXPECT_EQ(plant.state()["outputs"].items[0].number, 1);
+}
+
 }  // namespace
 }  // namespace regbridge::test

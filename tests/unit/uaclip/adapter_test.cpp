@@ -94,9 +94,11 @@ TEST_F(UaclipLines, ARestartAtStep999IsNoEmptyAnswer) {
 }
 
 TEST_F(UaclipLines, ALineCutShortAnywhereIsCountedAndTheNextUnderstood) {
-  const std::string answer = "00010000100000041234";
-  for (std::size_t size = 1; size < answer.size(); ++size) {
-    for (const std::string end : {"", "\r"}) {
+  for (std::size_t size = 1; size < 20; ++size) {
+    for (const auto& [header, end] : {std::pair{"0001000010000004", ""},
+                                      {"0001000010000004", "\r"},
+                                      {"0001000010000000", ""}}) {
+      const auto answer = std::string(header) + "1234";
       plant.restart_gateway();
       plant.run(10ms);
       ask();
@@ -108,9 +110,29 @@ TEST_F(UaclipLines, ALineCutShortAnywhereIsCountedAndTheNextUnderstood) {
   }
 }
 
+TEST_F(UaclipLines, DigitsAreNotTakenForAHeader) {
+  for (const std::string data :
+       {"0", "15", "100", "2500", "10000000", "100000011", "0000000000000000"}) {
+    for (const auto& length : {std::string("00"), std::to_string(100 + data.size()).substr(1)}) {
+      plant.restart_gateway();
+      plant.run(10ms);
+      ask();
+      say(std::string("\xFF"
+                      "00010000100000")
+              .append(length)
+              .append(data)
+              .append("\r")
+              .substr(data.size() == 3 ? 0 : 1));
+      EXPECT_EQ(plant.get("answer.text")->text, data) << length;
+    }
+  }
+}
+
 TEST_F(UaclipLines, ASpoiltAnswerHasTheQuestionAskedAgain) {
   ask();
-  EXPECT_EQ(say("0001000010000004123\r"), question);
+  for (const auto* spoilt : {"0001000010000004123\r", "00010000100000041234", "00010\r"}) {
+    EXPECT_EQ(say(spoilt), question);
+  }
   EXPECT_EQ(plant.number("answer.pending"), 0);
 }
 
@@ -193,6 +215,17 @@ TEST_F(UaclipDialog, ARestartOfEitherSideAtAnyStepSpoilsNoRecord) {
       EXPECT_THAT(records(), ElementsAre("a2 2 c2")) << who << answered;
     }
   }
+}
+
+TEST_F(UaclipDialog, ARetainedPassGoesOnWhereItWas) {
+  for (int count = 0; count < 3; ++count) {
+    await_question();
+    plant.restart_gateway(true);
+    answer(6);
+    plant.run(200ms);
+    plant.restart_gateway(true);
+  }
+  EXPECT_THAT(records(), ElementsAre("a6 6 c6"));
 }
 
 TEST_F(UaclipDialog, RepeatsAndALostPortChangeNothing) {
