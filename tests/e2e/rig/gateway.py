@@ -60,6 +60,18 @@ class Gateway:
             while self._clients:
                 self._clients.pop().close()
 
+    def edit(self, old, new):
+        assert old in self.file.read_text()
+        self.file.write_text(self.file.read_text().replace(old, new, 1))
+
+    def reload(self, old, new):
+        """Edits the file; true if the gateway takes it."""
+        self.edit(old, new)
+        before = self.log().count("reloaded")
+        self.process.send_signal(1)
+        wait_for(lambda: self.log().count("reloaded") > before)
+        return self.log().rindex("reloaded") != self.log().rfind("not reloaded") + 4
+
     def master(self, unit):
         self._clients.append(Master(self.port, unit))
         return self._clients[-1]
@@ -68,9 +80,10 @@ class Gateway:
         self._clients.append(RawMaster(self.port))
         return self._clients[-1]
 
-    def device(self, name, unit=None):
+    def device(self, name, unit=None, points=None):
         """`unit` picks one of a device's `units`, or names that of a forwarded device."""
-        listing = json.loads(regbridge("map", self.file, "--format", "json", program=self._command[0]).stdout)
+        listing = points.values() if points else json.loads(
+            regbridge("map", self.file, "--format", "json", program=self._command[0]).stdout)
         points = [point for point in listing if point["device"] == name and unit in (None, point["unit"])]
         names = [each["name"] for each in self.json("/api/simulators")] if "--simulate" in self._command else []
         simulator = f"{name}.{unit}" if f"{name}.{unit}" in names else name

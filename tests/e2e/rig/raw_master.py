@@ -12,8 +12,10 @@ def read_request(address, count=1, function=3):
 
 
 class RawMaster:
-    def __init__(self, port, host="127.0.0.1"):
-        self.socket = socket.create_connection((host, port), timeout=15)
+    def __init__(self, port, host="127.0.0.1", source="127.0.0.1", tls=None):
+        self.socket = socket.create_connection((host, port), 15, (source, 0))
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_hostname=host)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._stream = self.socket.makefile("rb")
         self._transaction = 0

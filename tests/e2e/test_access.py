@@ -1,0 +1,114 @@
+"""`modbus.allow`, and Modbus/TCP Security."""
+import re
+import socket
+import ssl
+import subprocess
+
+import pytest
+
+from rig.gateway import regbridge
+from rig.raw_master import RawMaster, frame, read_request
+from rig.waiting import wait_for
+
+READ, WRITE = "03 0005 0001", "06 0005 0001"
+ROLE = "1.3.6.1.4.1.50316.802.1=ASN1:"
+
+
+def test_addresses_get_what_their_narrowest_rule_says(forward):
+    gateway, bus = forward(device="broadcast: reply", modbus="""allow: [
+        {from: 127.0.0.0/30, access: read-only, units: 1-2}, {from: 127.0.0.2}]""")
+    stranger, reader, writer = (RawMaster(gateway.port, source=f"127.0.0.{last}") for last in (4, 1, 2))
+    assert stranger.receive() is None
+    assert reader.ask(1, READ) == "03 02 03 ed"
+    for unit, request in [(1, WRITE), (1, "41 00"), (1, "08 0001 0000"), (1, "17 0000 0001 0000 0001 02 0000"),
+                          (3, READ), (0, WRITE)]:
+        assert reader.ask(unit, request) == f"{int(request[:2], 16) | 0x80:x} 01"
+    assert len(bus.requests) == 1
+    assert writer.ask(3, WRITE) == writer.ask(0, WRITE) == "06 00 05 00 01"
+    assert gateway.reload(", {from: 127.0.0.2}", "")
+    assert writer.ask(1, WRITE) == "86 01"
+    assert gateway.reload("127.0.0.0/30", "127.0.0.1")
+    assert writer.receive() is None and reader.ask(1, READ)
+
+
+@pytest.fixture(scope="module")
+def keys(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("keys")
+
+    def make(name, *options):
+        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-noenc",
+                        "-subj", "/CN=" + name, "-keyout", name + ".key", "-out", name + ".pem", *options],
+                       cwd=folder, check=True, capture_output=True)
+
+    signed = ["-CA", "ca.pem", "-CAkey", "ca.key", "-addext", "basicConstraints=CA:FALSE"]
+    make("ca")
+    make("gateway", *signed, "-addext", "subjectAltName=IP:127.0.0.1")
+    make("nobody", *signed)
+    make("foreign", "-addext", ROLE + "UTF8String:operator")
+    for name, role in {"operator": "UTF8String:operator", "viewer": "UTF8String:viewer",
+                       "malformed": "IA5STRING:operator"}.items():
+        make(name, *signed, "-addext", ROLE + role)
+    return folder
+
+
+@pytest.fixture
+def secure(forward, keys):
+    """The gateway, and a function that connects to it with the certificate of that name."""
+    gateway = forward(modbus=f"""max_clients: 20, allow: [{{role: operator}}, {{role: viewer, access: read-only}}],
+        tls: {{listen: 127.0.0.1:0, certificate: {keys}/gateway.pem, key: {keys}/gateway.key, ca: {keys}/ca.pem}}""")[0]
+    gateway.tls_port = int(re.search(r"Security is on \S+:(\d+)", gateway.log())[1])
+
+    def connect(name, version=ssl.TLSVersion.TLSv1_3):
+        context = ssl.create_default_context(cafile=keys / "ca.pem")
+        context.set_ciphers("DEFAULT@SECLEVEL=0")
+        context.minimum_version = context.maximum_version = version
+        if name:
+            context.load_cert_chain(keys / f"{name}.pem", keys / f"{name}.key")
+        return RawMaster(gateway.tls_port, tls=context)
+    return gateway, connect
+
+
+@pytest.mark.parametrize("version", [ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3])
+def test_the_role_in_the_certificate_decides(secure, version):
+    gateway, connect = secure
+    assert connect("operator", version).ask(1, WRITE) == "06 00 05 00 01"
+    viewer = connect("viewer", version)
+    assert (viewer.ask(1, READ), viewer.ask(1, WRITE)) == ("03 02 03 ed", "86 01")
+    assert gateway.raw().receive() is None
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("name, version, cause", [
+    (None, "TLSv1_3", "did not return a certificate"), ("foreign", "TLSv1_2", "self-signed"),
+    ("nobody", "TLSv1_3", "no rule"), ("malformed", "TLSv1_3", "not one UTF8String"),
+    ("operator", "TLSv1_1", "unsupported protocol")])
+def test_others_are_refused_with_the_cause_in_the_log(secure, name, version, cause):
+    gateway, connect = secure
+    with pytest.raises((OSError, AssertionError)):
+        connect(name, ssl.TLSVersion[version]).ask(1, READ)
+    wait_for(lambda: cause in gateway.log())
+    assert gateway.metric("regbridge_port_exchanges_total") == 0
+
+
+def test_stalled_handshakes_hold_up_nobody_and_push_nobody_out(secure):
+    gateway, connect = secure
+    early = connect("operator")
+    assert early.ask(1, READ)
+    stalled = [socket.create_connection(("127.0.0.1", gateway.tls_port)) for _ in range(40)]
+    stalled[-1].sendall(b"\x16\x03\x01\x02\x00\x01")
+    assert connect("viewer").ask(1, READ) == early.ask(1, READ)
+    wait_for(lambda: gateway.metric("regbridge_disconnections_total", reason="tls") >= 18, 30)
+
+
+def test_a_long_pipeline_passes_through_tls(secure):
+    master = secure[1]("viewer")
+    master.socket.sendall(b"".join(frame(number, 255, read_request(0, 125)) for number in range(2000)))
+    assert [master.receive()[0] for _ in range(2000)] == list(range(2000))
+
+
+def test_a_key_that_does_not_fit_is_named(keys):
+    file = keys / "gateway.yaml"
+    file.write_text("http: {listen: []}\n"
+                    "modbus: {tls: {listen: 127.0.0.1:0, certificate: gateway.pem, key: ca.key, ca: ca.pem}}\n")
+    result = regbridge("run", file)
+    assert result.returncode == 1 and "ca.key as 'modbus.tls.key' (key values mismatch)" in result.stderr
