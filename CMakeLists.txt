@@ -58,6 +58,7 @@ endfunction()
 
 add_subdirectory(adapters)
 add_subdirectory(daemon)
+add_subdirectory(packaging)
 
 if(REGBRIDGE_TESTS)
   enable_testing()
