@@ -78,6 +78,18 @@ Option table(std::string name, Option entry, std::string description) {
                  {std::move(entry)});
 }
 
+Option document(std::string name, Option content, std::map<std::string, std::string> built_in,
+                std::string description) {
+  auto option = holding(make(OptionType::document, std::move(name), {}, std::move(description)),
+                        {std::move(content)});
+  option.documents = std::move(built_in);
+  return option;
+}
+
+std::vector<std::string> line_formats() {
+  return {"8N1", "8E1", "8O1", "8N2", "8E2", "8O2", "7N1", "7E1", "7O1", "7N2", "7E2", "7O2"};
+}
+
 Option required(Option option) {
   option.required = true;
   return option;

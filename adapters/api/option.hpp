@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,6 +22,7 @@ enum class OptionType {
   record,    ///< the keys in `members`
   list,      ///< of `members[0]`; a single item needs no brackets
   table,     ///< keys that the user picks, each with a `members[0]`
+  document,  ///< a `members[0]`, written in place or as the name of a file or a built-in
 };
 
 struct Option {
@@ -35,6 +37,8 @@ struct Option {
   /// Other spellings that people try, each with the choice that it stands for.
   std::vector<std::pair<std::string, std::string>> aliases;
   std::vector<Option> members;
+  /// The built-in documents, by name.
+  std::map<std::string, std::string> documents;
   std::string description;
 };
 
@@ -52,7 +56,11 @@ Option choice(std::string name, std::string fallback, std::vector<std::string> c
 Option record(std::string name, std::vector<Option> members, std::string description);
 Option list(std::string name, Option item, std::string description, std::string fallback = {});
 Option table(std::string name, Option entry, std::string description);
+Option document(std::string name, Option content, std::map<std::string, std::string> built_in,
+                std::string description);
 Option required(Option option);
+/// 8N1 and the others.
+std::vector<std::string> line_formats();
 /// `access`: read-only, read-write or write-only.
 Option access(std::string fallback, std::string description);
 }  // namespace option
@@ -61,6 +69,8 @@ Option access(std::string fallback, std::string description);
 struct Place {
   int line = 0;
   int column = 0;
+  /// Empty for the configuration itself.
+  std::string file;
 };
 
 /// An option's checked value.

@@ -52,6 +52,8 @@ struct Blueprint {
   std::string bus;
   /// Its address on that bus, where no second device may have it.
   std::optional<int> bus_address;
+  /// As AdapterType::defaults, for this device's port.
+  std::vector<std::pair<std::string, std::string>> line_defaults;
   std::vector<Problem> problems;
 };
 
@@ -80,6 +82,11 @@ class Setup {
   void point_to_point(std::string because, bool full_duplex = true);
   /// The device is one of several on a half-duplex bus that speaks `protocol`.
   void on_bus(std::string protocol, std::optional<int> exclusive_address = std::nullopt);
+
+  /// A default for the port's "baud" or "format".
+  void prefer_line(std::string option, std::string value) {
+    blueprint_.line_defaults.emplace_back(std::move(option), std::move(value));
+  }
 
   /// The port's one object of this type, for what belongs to the bus and not to a device. It
   /// outlives the adapter and is used on the port's thread only.

@@ -1,0 +1,305 @@
+#include "custom/adapter.hpp"
+
+#include <utility>
+
+#include "api/text.hpp"
+#include "custom/examples.hpp"
+#include "custom/pattern_syntax.hpp"
+#include "custom/points.hpp"
+#include "custom/simulator.hpp"
+
+namespace regbridge::custom {
+namespace {
+
+std::string_view view_of(ByteView bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+class Described final : public Adapter {
+ public:
+  Described(Setup& setup, Protocol protocol, bool shares_bus)
+      : protocol_(std::move(protocol)),
+        points_(setup, protocol_),
+        unasked_(protocol_.all_unasked()),
+        timeout_(setup.options()["timeout"].duration()),
+        shares_bus_(shares_bus) {
+    bool asks = false;
+    for (const auto& exchange : protocol_.exchanges) {
+      if (exchange.kind == Exchange::Kind::poll) {
+        asks = true;
+        setup.poll(exchange.every,
+                   [this, &exchange](Session& session) { return poll(session, exchange); });
+      } else if (exchange.kind == Exchange::Kind::command) {
+        setup.command(exchange.command, [this, &exchange](Session& session, Call& call) {
+          return command(session, exchange, call);
+        });
+      }
+    }
+    for (const auto& frame : protocol_.unasked) {
+      const auto variables = frame.pattern.variables();
+      if (!variables.empty() && variables.front() < protocol_.point_count) {
+        longest_silence_ = std::max(longest_silence_, frame.every > 0s ? 3 * frame.every + 2s : 0s);
+      }
+    }
+    mute_ = !asks && longest_silence_ == 0s;
+    if (!asks && !mute_) {
+      setup.poll(500ms, [this](Session& session) -> Status {
+        return session.device.now() < last_heard_ + longest_silence_
+                   ? Status{}
+                   : Error{Fault::timeout,
+                           "it sends nothing that is understood: check power, wiring and line "
+                           "settings"};
+      });
+    }
+  }
+
+  void opened(Device& device) override { opened_ = last_heard_ = device.now(); }
+
+  Status start(Session& session) override {
+    for (const auto& exchange : protocol_.exchanges) {
+      Captures captures;
+      if (auto status = exchange.kind == Exchange::Kind::startup ? run(session, exchange, captures)
+                                                                 : Status{};
+          !status) {
+        return status;
+      }
+    }
+    if (mute_) {
+      session.device.presume_online();
+    }
+    return {};
+  }
+
+  Status apply(Session& session, const Outputs& outputs) override {
+    std::vector<std::pair<const Exchange*, Captures>> due;
+    for (const auto& exchange : protocol_.exchanges) {
+      Captures values;
+      if (exchange.kind == Exchange::Kind::write && points_.gather(exchange, outputs, values)) {
+        if (const auto request = protocol_.request_for(exchange, values); !request) {
+          return request;  // before anything is sent
+        }
+        due.emplace_back(&exchange, std::move(values));
+      }
+    }
+    Status status;
+    for (auto write = due.begin(); status && write != due.end(); ++write) {
+      status = run(session, *write->first, write->second);
+    }
+    return status;
+  }
+
+  [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const override {
+    if (unasked_.empty()) {
+      return Cut::skip(bytes.size());
+    }
+    const auto cut = protocol_.envelope.cut(view_of(bytes), silent);
+    if (cut.kind != Cut::Kind::frame ||
+        protocol_.understand(view_of(bytes).substr(0, cut.size), unasked_)) {
+      return cut;
+    }
+    // A frame that is no good is taken too, to be reported, unless the next may start inside it.
+    const bool sound =
+        protocol_.envelope.checksum && protocol_.envelope.open(view_of(bytes).substr(0, cut.size));
+    const auto size =
+        sound ? cut.size : protocol_.envelope.next_start(view_of(bytes).substr(0, cut.size));
+    return size == cut.size && !shares_bus_ ? cut : Cut::skip(size);
+  }
+
+  Status take_unasked(Device& device, ByteView frame) override {
+    if (frame.size() == protocol_.envelope.terminator.size()) {
+      return {};  // an empty line
+    }
+    const auto understood = protocol_.understand(view_of(frame), unasked_);
+    if (!understood) {
+      const auto content = protocol_.envelope.open(view_of(frame));
+      return content && protocol_.ignore_unknown ? Status{} : understood;
+    }
+    // Nothing tells the tail of a bare value, which was under way when the port opened, from a
+    // whole one.
+    const auto& pieces = understood->as->pattern.pieces;
+    if (pieces.empty() ||
+        (pieces[0].kind != Piece::Kind::literal && !protocol_.envelope.checksum &&
+         !understood->as->event && std::exchange(opened_, Time::min()) + 500ms > device.now())) {
+      return {};
+    }
+    last_heard_ = device.now();
+    return points_.deliver(device, understood->captures, understood->as->event);
+  }
+
+ private:
+  /// A refused poll leaves its points unknown.
+  Status poll(Session& session, const Exchange& exchange) {
+    Captures captures;
+    auto status = run(session, exchange, captures);
+    if (status.is(Fault::refused)) {
+      Captures unknown;
+      for (const auto& reply : exchange.replies) {
+        for (const auto variable : reply.pattern.variables()) {
+          if (!captures.contains(variable)) {
+            unknown[variable].reset();
+          }
+        }
+      }
+      static_cast<void>(points_.deliver(session.device, unknown, {}));
+    }
+    return status;
+  }
+
+  Status command(Session& session, const Exchange& exchange, Call& call) {
+    Captures captures;
+    for (std::size_t index = 0; index < exchange.arguments.size(); ++index) {
+      captures[exchange.arguments[index]] = call.arguments[index];
+    }
+    auto status = run(session, exchange, captures);
+    for (const auto variable : exchange.results) {
+      if (status && captures.contains(variable) && !captures[variable]) {
+        return Error{Fault::garbled, "its result '" + protocol_.variables[variable].field.name +
+                                         "' is empty or does not fit"};
+      }
+      call.results.push_back(captures[variable].value_or(Value{}));
+    }
+    return status;
+  }
+
+  /// `captures` brings the request's values, and takes the replies'.
+  Status run(Session& session, const Exchange& exchange, Captures& captures) {
+    const auto request = protocol_.request_for(exchange, captures);
+    if (!request) {
+      return request;
+    }
+    auto status = session.link.pause(std::max<Duration>(quiet_until_ - session.device.now(), 0s));
+    captures.clear();
+    status = status && exchange.replies.empty() ? session.link.send(to_bytes(*request)) : status;
+    for (auto reply = exchange.replies.begin(); status && reply != exchange.replies.end();
+         ++reply) {
+      status = await(session, reply == exchange.replies.begin() ? &*request : nullptr, *reply,
+                     exchange, captures);
+    }
+    if (exchange.pause > 0s) {
+      quiet_until_ = session.device.now() + exchange.pause;
+      session.device.rest(exchange.pause);
+    }
+    if (status.is(Fault::timeout) || status.is(Fault::garbled)) {
+      // A late reply would pass for the next one's.
+      const auto waited = session.link.pause(exchange.timeout.value_or(timeout_));
+      return waited ? status : waited;
+    }
+    const auto event =
+        status && !exchange.replies.empty() ? exchange.replies.back().event : std::nullopt;
+    const auto delivered = status || status.is(Fault::refused)
+                               ? points_.deliver(session.device, captures, event)
+                               : status;
+    return status ? delivered : status;
+  }
+
+  Status await(Session& session, const std::string* request, const Incoming& reply,
+               const Exchange& exchange, Captures& captures) {
+    const auto candidates = protocol_.answers(reply);
+    std::optional<Error> mismatch;
+    const Framer framer = [&](ByteView bytes, bool silent) {
+      const auto cut = protocol_.envelope.cut(view_of(bytes), silent);
+      if (cut.kind != Cut::Kind::frame) {
+        return cut;
+      }
+      const auto frame = view_of(bytes).substr(0, cut.size);
+      const auto understood = protocol_.understand(frame, candidates);
+      if (understood) {
+        return cut;
+      }
+      if (frame.size() == protocol_.envelope.terminator.size() ||
+          protocol_.understand(frame, unasked_)) {
+        return Cut::skip(cut.size);
+      }
+      mismatch = mismatch.value_or(understood.error());
+      return Cut::skip(protocol_.envelope.next_start(frame));
+    };
+    const auto frame = request != nullptr
+                           ? session.link.exchange(to_bytes(*request), framer, {exchange.timeout})
+                           : session.link.listen(framer, {exchange.timeout});
+    if (!frame) {
+      const auto fault = frame.error().fault;
+      return mismatch && (fault == Fault::timeout || fault == Fault::garbled) ? *mismatch
+                                                                              : frame.error();
+    }
+    auto understood = *protocol_.understand(view_of(*frame), candidates);
+    if (understood.as != &reply) {
+      captures = std::move(understood.captures);
+      return Error{Fault::refused, "it reports " + understood.as->means};
+    }
+    understood.captures.merge(captures);
+    captures = std::move(understood.captures);
+    return {};
+  }
+
+  const Protocol protocol_;
+  const Points points_;
+  const std::vector<const Incoming*> unasked_;
+  const Duration timeout_;
+  const bool shares_bus_;
+  /// For a device that only streams.
+  Duration longest_silence_{};
+  /// It neither streams nor can be polled.
+  bool mute_ = false;
+  Time opened_;
+  Time last_heard_;
+  Time quiet_until_;
+};
+
+std::unique_ptr<Adapter> create(Setup& setup) {
+  const auto& options = setup.options();
+  const auto& description = options["protocol"];
+  const auto& declared = description["parameters"].items;
+  auto parameters = parameters_of(options, setup.placement().position);
+  std::vector<Problem> problems;
+  for (const auto& [name, value] : parameters) {
+    if (std::ranges::count(declared, name, &Setting::name) == 0) {
+      problems.push_back({options[name == "address" ? "address" : "parameters"].place,
+                          "the protocol has no parameter '" + escaped(name) + "'", "remove it"});
+    }
+  }
+  auto protocol = read_protocol(description, parameters, problems);
+  if (problems.empty() && setup.placement().position == 0) {
+    run_examples(description, protocol, problems);
+  }
+  for (auto& problem : problems) {
+    setup.reject({.place = problem.place}, std::move(problem.cause), std::move(problem.remedy));
+  }
+  if (!problems.empty()) {
+    return std::make_unique<Adapter>();
+  }
+  const auto address = std::ranges::find(declared, "address", &Setting::name);
+  if (address == declared.end()) {
+    setup.point_to_point("its protocol has no 'address'");
+  } else {
+    const auto number = parse_constant(parameters.emplace("address", address->text).first->second);
+    setup.on_bus("a described protocol",
+                 number && std::abs(*number) < 1e9 ? std::optional<int>(*number) : std::nullopt);
+  }
+  if (description["baud"].present) {
+    setup.prefer_line("baud", std::to_string(description["baud"].integer()));
+  }
+  if (description["format"].present) {
+    setup.prefer_line("format", description["format"].text);
+  }
+  return std::make_unique<Described>(setup, std::move(protocol), address != declared.end());
+}
+
+}  // namespace
+
+const AdapterType& adapter_type() {
+  using namespace option;
+  static const AdapterType type{
+      .name = "custom",
+      .summary = "Any device whose protocol is described in YAML",
+      .options = {integer("address", "", 0, 0x7FFFFF00,
+                          "The protocol's parameter of that name. With `units`, the first one's; "
+                          "the others count up."),
+                  table("parameters", text("value", "", ""), "The protocol's other parameters."),
+                  description_option()},
+      .takes_units = true,
+      .create = create,
+      .simulate = make_simulator};
+  return type;
+}
+
+}  // namespace regbridge::custom

@@ -1,0 +1,241 @@
+#include "custom/format.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cmath>
+
+#include "api/bytes.hpp"
+#include "api/text.hpp"
+
+namespace regbridge::custom {
+namespace {
+
+using Kind = Format::Kind;
+constexpr std::string_view decimal_digits = "0123456789";
+
+std::size_t span_of(std::string_view text, std::size_t from, std::string_view characters) {
+  return std::min(text.find_first_not_of(characters, from), text.size());
+}
+
+/// Spaces, a sign, more spaces, digits with a point, and an exponent that has a sign.
+std::optional<Taken> read_decimal(std::string_view text) {
+  auto begin = span_of(text, 0, " ");
+  const bool negative = text.substr(begin).starts_with('-');
+  begin = span_of(text, begin + (negative || text.substr(begin).starts_with('+') ? 1 : 0), " ");
+  auto end = span_of(text, begin, decimal_digits);
+  end = text.substr(end).starts_with('.') ? span_of(text, end + 1, decimal_digits) : end;
+  if (const auto rest = text.substr(end);
+      rest.size() > 2 && (rest[0] | 0x20) == 'e' && (rest[1] == '+' || rest[1] == '-')) {
+    const auto exponent_end = span_of(text, end + 2, decimal_digits);
+    end = exponent_end > end + 2 ? exponent_end : end;
+  }
+  double number = 0;
+  const auto [stop, error] = std::from_chars(text.data() + begin, text.data() + end, number);
+  if (error != std::errc{} || stop != text.data() + end) {
+    return std::nullopt;
+  }
+  return Taken{end, negative ? -number : number};
+}
+
+std::optional<Taken> read_text_number(const Format& format, std::string_view text) {
+  if (format.kind == Kind::hex) {
+    const auto begin = span_of(text, 0, " ");
+    const auto end = span_of(text, begin, "0123456789ABCDEFabcdef");
+    const auto number = parse_integer(text.substr(begin, end - begin), 16);
+    if (!number) {
+      return std::nullopt;
+    }
+    const auto range = std::ldexp(1, 4 * static_cast<int>(end - begin));
+    const auto value = static_cast<double>(*number);
+    return Taken{end, format.is_signed && value >= range / 2 ? value - range : value};
+  }
+  auto taken = read_decimal(text);
+  if (taken && format.kind == Kind::degrees) {  // ddmm.mmm
+    taken->number = std::trunc(taken->number / 100) + std::fmod(taken->number, 100) / 60;
+  }
+  return taken;
+}
+
+std::optional<double> read_binary(const Format& format, std::string bytes) {
+  if (format.little_endian) {
+    std::ranges::reverse(bytes);
+  }
+  if (format.kind == Kind::bcd) {
+    auto digits = to_hex(to_bytes(bytes));
+    std::erase(digits, ' ');
+    const auto number = parse_integer(digits);
+    return number ? std::optional(static_cast<double>(*number)) : std::nullopt;
+  }
+  std::uint64_t bits = 0;
+  for (const char byte : bytes) {
+    bits = bits << 8U | static_cast<std::uint8_t>(byte);
+  }
+  if (format.kind == Kind::real) {
+    return format.width == 8 ? std::bit_cast<double>(bits)
+                             : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
+  }
+  const bool negative = format.is_signed && (bytes[0] & 0x80) != 0;
+  return static_cast<double>(bits) -
+         (negative ? std::ldexp(1, 8 * static_cast<int>(format.width)) : 0);
+}
+
+std::optional<std::string> padded(const Format& format, const std::string& sign,
+                                  std::string digits) {
+  if (format.width > 0 && sign.size() + digits.size() > format.width) {
+    return std::nullopt;
+  }
+  const auto missing = format.width - std::min(format.width, sign.size() + digits.size());
+  return format.zeros ? sign + digits.insert(0, missing, '0')
+                      : std::string(missing, ' ') + sign + digits;
+}
+
+std::optional<std::string> write_decimal(const Format& format, double number) {
+  std::array<char, 400> buffer{};
+  auto* end = std::to_chars(buffer.begin(), buffer.end(), std::abs(number),
+                            std::chars_format::fixed, format.decimals.value_or(6))
+                  .ptr;
+  std::string digits(buffer.begin(), end);
+  if (!format.decimals) {
+    digits.erase(digits.find_last_not_of('0') + 1);
+    digits.erase(digits.find_last_not_of('.') + 1);
+  }
+  return padded(format, number < 0 ? "-" : format.is_signed ? "+" : "", digits);
+}
+
+/// As two's complement in so many bits.
+std::optional<std::uint64_t> bits_of(double number, std::size_t count, bool is_signed) {
+  const auto range = std::ldexp(1, static_cast<int>(count));
+  const auto whole = std::round(number);
+  if (!(whole >= (is_signed ? -range / 2 : 0) && whole < (is_signed ? range / 2 : range))) {
+    return std::nullopt;
+  }
+  return static_cast<std::uint64_t>(whole < 0 ? whole + range : whole);
+}
+
+std::optional<std::uint64_t> binary_of(const Format& format, double number) {
+  if (format.kind == Kind::real) {
+    return format.width == 8 ? std::bit_cast<std::uint64_t>(number)
+                             : std::bit_cast<std::uint32_t>(static_cast<float>(number));
+  }
+  if (format.kind == Kind::integer) {
+    return bits_of(number, 8 * format.width, format.is_signed);
+  }
+  const auto whole = bits_of(number, 40, false);
+  const auto digits = std::to_string(whole.value_or(0));
+  return whole && digits.size() <= 2 * format.width
+             ? std::optional<std::uint64_t>(parse_integer(digits, 16))
+             : std::nullopt;
+}
+
+std::optional<Format> sized(Format format, std::string_view width, std::int64_t least,
+                            std::int64_t most) {
+  const auto number = width.empty() ? 0 : parse_integer(width).value_or(-1);
+  format.width = static_cast<std::size_t>(number);
+  return number >= least && number <= most ? std::optional{format} : std::nullopt;
+}
+
+std::optional<Format> parse_binary_format(std::string_view name) {
+  const bool little = name.ends_with("le");
+  name.remove_suffix(little || name.ends_with("be") ? 2 : 0);
+  if (name.starts_with("bcd")) {
+    return sized({Kind::bcd, 0, little}, name.substr(3), 1, 6);
+  }
+  const auto bits = name.empty() ? 0 : parse_integer(name.substr(1)).value_or(0);
+  const bool integer =
+      bits >= 8 && bits <= 32 && bits % 8 == 0 && (name[0] == 'u' || name[0] == 'i');
+  if (!integer && name != "f32" && name != "f64") {
+    return std::nullopt;
+  }
+  return Format{integer ? Kind::integer : Kind::real, static_cast<std::size_t>(bits / 8), little,
+                name[0] == 'i'};
+}
+
+}  // namespace
+
+std::optional<Format> parse_format(std::string_view name) {
+  if (name == "word" || name == "sign" || name == "degrees") {
+    return Format{name == "word"   ? Kind::word
+                  : name == "sign" ? Kind::sign
+                                   : Kind::degrees,
+                  name == "sign" ? 1U : 0U};
+  }
+  if (name.starts_with("bits")) {
+    return sized({Kind::bits}, name.substr(4), 1, 32);
+  }
+  if (name.starts_with("text") || name.starts_with("bytes")) {
+    return sized({.zeros = name[0] == 'b'}, name.substr(name[0] == 'b' ? 5 : 4), 0, 1024);
+  }
+  if (!name.starts_with("dec") && !name.starts_with("hex")) {
+    return parse_binary_format(name);
+  }
+  const bool hex = name[0] == 'h';
+  const bool with_sign = name.substr(3).starts_with('+');
+  const auto parts = split(name.substr(with_sign ? 4 : 3), '.');
+  Format format{.kind = hex ? Kind::hex : Kind::decimal,
+                .is_signed = with_sign,
+                .zeros = hex || parts[0].starts_with('0')};
+  if (parts.size() > 1) {
+    const auto decimals = parse_integer(parts[1]).value_or(-1);
+    if (hex || parts.size() > 2 || decimals < 0 || decimals > 15) {
+      return std::nullopt;
+    }
+    format.decimals = decimals;
+  }
+  return sized(format, parts[0], hex && with_sign ? 1 : 0, hex ? 8 : 40);
+}
+
+std::optional<Taken> read_number(const Format& format, std::string_view bytes) {
+  if (bytes.size() < format.width || bytes.empty()) {
+    return std::nullopt;
+  }
+  bytes = format.width > 0 ? bytes.substr(0, format.width) : bytes;
+  if (format.kind == Kind::sign) {
+    const auto at = std::string_view("-SW+ NE").find(bytes[0]);
+    return at == std::string_view::npos ? std::nullopt
+                                        : std::optional<Taken>({1, at < 3 ? -1.0 : 1.0});
+  }
+  if (format.kind == Kind::integer || format.kind == Kind::real || format.kind == Kind::bcd) {
+    const auto number = read_binary(format, std::string(bytes));
+    return number ? std::optional<Taken>({format.width, *number}) : std::nullopt;
+  }
+  const auto taken = read_text_number(format, bytes);
+  if (!taken || format.width == 0) {
+    return taken;
+  }
+  return span_of(bytes, taken->size, " ") == bytes.size()
+             ? std::optional<Taken>({format.width, taken->number})
+             : std::nullopt;
+}
+
+std::optional<std::string> write_number(const Format& format, double number) {
+  if (format.kind == Kind::sign) {
+    return number < 0 ? "-" : "+";
+  }
+  if (format.kind == Kind::decimal || format.kind == Kind::degrees) {
+    return write_decimal(format, format.kind == Kind::degrees
+                                     ? 100 * std::trunc(number) + 60 * std::fmod(number, 1)
+                                     : number);
+  }
+  const auto bits =
+      format.kind == Kind::hex
+          ? bits_of(number, format.width > 0 ? 4 * format.width : 32, format.is_signed)
+          : binary_of(format, number);
+  if (!bits) {
+    return std::nullopt;
+  }
+  std::string bytes;
+  if (format.kind == Kind::hex) {
+    for (auto rest = *bits; rest != 0 || bytes.empty(); rest >>= 4U) {
+      bytes.insert(0, 1, "0123456789ABCDEF"[rest & 15U]);
+    }
+    return padded(format, "", bytes);
+  }
+  for (std::size_t index = 0; index < format.width; ++index) {
+    bytes.insert(format.little_endian ? index : 0, 1, static_cast<char>(*bits >> 8 * index));
+  }
+  return bytes;
+}
+
+}  // namespace regbridge::custom

@@ -1,0 +1,239 @@
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "api/encoding.hpp"
+#include "api/text.hpp"
+#include "custom/pattern.hpp"
+
+namespace regbridge::custom {
+namespace {
+
+/// Nothing if its register cannot hold it.
+std::optional<double> register_value(const Variable& variable, double engineering) {
+  const auto& field = variable.field;
+  const auto exact = engineering / field.scale;
+  const auto raw = field.type == Type::f32 ? exact : std::round(exact);
+  const auto limits = field.limits.value_or(limits_of(field.type));
+  return raw >= limits.min && raw <= limits.max ? std::optional{raw} : std::nullopt;
+}
+
+class Matcher {
+ public:
+  Matcher(const Pattern& pattern, std::string_view content, const Variables& variables,
+          Captures& captures)
+      : pattern_(pattern), content_(content), variables_(variables), captures_(captures) {}
+
+  std::optional<Mismatch> run(std::vector<std::size_t>* ends) {
+    for (std::size_t index = 0; index < pattern_.pieces.size(); ++index) {
+      if (!take(index)) {
+        return Mismatch{at_, inner_.empty() ? pattern_.pieces[index].wording : inner_};
+      }
+      if (ends != nullptr) {
+        ends->push_back(at_);
+      }
+    }
+    if (at_ != content_.size()) {
+      return Mismatch{at_, "the end of the frame"};
+    }
+    for (const auto& [index, field] : found_) {
+      captures_[index] = convert(variables_[index], field);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  /// A variable as the frame has it.
+  struct Found {
+    std::vector<std::optional<double>> numbers;
+    std::string text;
+    double sign = 1;
+  };
+
+  static std::optional<Value> convert(const Variable& variable, Found found) {
+    if (variable.field.type == Type::text) {
+      const bool fits =
+          found.text.size() <= variable.field.count && found.text.find('\0') == std::string::npos;
+      return fits ? std::optional<Value>(found.text) : std::nullopt;
+    }
+    Value value;
+    found.numbers.resize(variable.field.count);
+    for (const auto& number : found.numbers) {
+      const auto engineering =
+          number ? found.sign * *number * variable.scale + variable.offset : variable.if_empty;
+      const auto raw = engineering ? register_value(variable, *engineering) : std::nullopt;
+      if (!raw) {
+        return std::nullopt;
+      }
+      value.numbers.push_back(*raw);
+    }
+    return value;
+  }
+
+  [[nodiscard]] std::string_view rest() const { return content_.substr(at_); }
+
+  bool skip(std::string_view bytes) {
+    const auto same = std::mismatch(bytes.begin(), bytes.end(), rest().begin(), rest().end()).first;
+    at_ += static_cast<std::size_t>(same - bytes.begin());
+    return same == bytes.end();
+  }
+
+  /// How far a piece of no fixed size reaches: to the next literal, or to the fixed pieces that end
+  /// the frame.
+  [[nodiscard]] std::size_t extent(std::size_t index) const {
+    const auto& pieces = pattern_.pieces;
+    if (index + 1 < pieces.size() && pieces[index + 1].kind == Piece::Kind::literal) {
+      return std::min(rest().find(pieces[index + 1].literal), rest().size());
+    }
+    std::size_t tail = 0;
+    for (auto next = index + 1; next < pieces.size(); ++next) {
+      tail += pieces[next].size().value_or(0);
+    }
+    return rest().size() - std::min(tail, rest().size());
+  }
+
+  bool take(std::size_t index) {
+    const auto& piece = pattern_.pieces[index];
+    if (piece.kind == Piece::Kind::literal) {
+      return skip(piece.literal);
+    }
+    if (piece.kind == Piece::Kind::labelled) {
+      return take_labelled(rest().substr(0, extent(index)));
+    }
+    Found passed_over;
+    auto& found = piece.variable ? found_[*piece.variable] : passed_over;
+    if (piece.format.kind == Format::Kind::text) {
+      const auto size = piece.format.width > 0 ? piece.format.width : extent(index);
+      found.text = rest().substr(0, size);
+      if (found.text.size() != size) {
+        return false;
+      }
+      at_ += size;
+      found.text.erase(
+          piece.format.width > 0 ? found.text.find_last_not_of(std::string(" \0", 2)) + 1 : size);
+      return true;
+    }
+    return take_numbers(piece, found);
+  }
+
+  bool take_numbers(const Piece& piece, Found& found) {
+    for (std::size_t count = 0; count < piece.repeats; ++count) {
+      const auto before = at_;
+      const bool separated = count == 0 || skip(piece.separator);
+      const auto number = separated ? take_number(piece) : std::nullopt;
+      if (!number && piece.open_ended && !(separated && piece.may_be_empty)) {
+        at_ = before;
+        return true;
+      }
+      if (!number &&
+          !(separated && piece.may_be_empty &&
+            skip(std::string(piece.format.kind == Format::Kind::sign ? 0 : piece.format.width,
+                             ' ')))) {
+        return false;
+      }
+      if (piece.format.kind == Format::Kind::sign) {
+        found.sign = number.value_or(1);
+      } else {
+        found.numbers.push_back(number);
+      }
+    }
+    return true;
+  }
+
+  std::optional<double> take_number(const Piece& piece) {
+    if (piece.format.kind == Format::Kind::bits) {
+      return take_bits(piece.format.width);
+    }
+    std::optional<Taken> taken;
+    if (piece.format.kind != Format::Kind::word) {
+      taken = read_number(piece.format, rest());
+    } else {
+      for (const auto& [word, number] : variables_[piece.variable.value()].words) {
+        if (rest().starts_with(word) && (!taken || word.size() > taken->size)) {
+          taken = {word.size(), number};
+        }
+      }
+    }
+    at_ += taken ? taken->size : 0;
+    return taken ? std::optional{taken->number} : std::nullopt;
+  }
+
+  /// Highest first.
+  std::optional<double> take_bits(std::size_t count) {
+    double number = 0;
+    for (; count > 0 && at_ < content_.size(); --count) {
+      number = 2 * number + (content_[at_] >> (7 - bit_) & 1);
+      bit_ = (bit_ + 1) % 8;
+      at_ += bit_ == 0 ? 1 : 0;
+    }
+    return count == 0 ? std::optional{number} : std::nullopt;
+  }
+
+  /// Labels that are not described are passed over.
+  bool take_labelled(std::string_view all) {
+    const auto end = at_ + all.size();
+    while (at_ < end) {
+      auto item = content_.substr(at_, end - at_);
+      item = item.substr(0, item.find(pattern_.separator));
+      std::optional<Mismatch> mismatch;
+      for (const auto& candidate : pattern_.labelled) {
+        if (item.starts_with(candidate.pieces[0].literal)) {
+          mismatch = candidate.match(item, variables_, captures_);
+          if (!mismatch) {
+            break;
+          }
+        }
+      }
+      if (mismatch) {
+        at_ += mismatch->at;
+        inner_ = mismatch->expected;
+        return false;
+      }
+      at_ = std::min(end, at_ + item.size() + pattern_.separator.size());
+    }
+    return true;
+  }
+
+  const Pattern& pattern_;
+  const std::string_view content_;
+  const Variables& variables_;
+  Captures& captures_;
+  std::map<std::size_t, Found> found_;
+  std::size_t at_ = 0;
+  int bit_ = 0;
+  std::string inner_;
+};
+
+}  // namespace
+
+std::optional<Mismatch> Pattern::match(std::string_view content, const Variables& variables,
+                                       Captures& captures, std::vector<std::size_t>* ends) const {
+  return Matcher(*this, content, variables, captures).run(ends);
+}
+
+std::optional<std::size_t> Piece::size() const {
+  if (kind == Kind::literal) {
+    return literal.size();
+  }
+  if (format.width == 0 || format.kind == Format::Kind::bits || open_ended || may_be_empty) {
+    return std::nullopt;
+  }
+  return repeats * (format.width + separator.size()) - separator.size();
+}
+
+std::vector<std::size_t> Pattern::variables() const {
+  std::set<std::size_t> all;
+  for (const auto& piece : pieces) {
+    if (piece.variable) {
+      all.insert(*piece.variable);
+    }
+    for (std::size_t index = 0; piece.kind == Piece::Kind::labelled && index < labelled.size();
+         ++index) {
+      const auto inner = labelled[index].variables();
+      all.insert(inner.begin(), inner.end());
+    }
+  }
+  return {all.begin(), all.end()};
+}
+
+}  // namespace regbridge::custom

@@ -1,0 +1,157 @@
+#include <algorithm>
+#include <cmath>
+
+#include "api/text.hpp"
+#include "custom/pattern.hpp"
+
+namespace regbridge::custom {
+namespace {
+
+class Renderer {
+ public:
+  Renderer(const Pattern& pattern, const Variables& variables, const Captures& values,
+           const std::vector<std::string>& reserved)
+      : pattern_(pattern), variables_(variables), values_(values), reserved_(reserved) {}
+
+  Result<std::string> run(int length_plus) {
+    std::vector<std::pair<std::size_t, const Piece*>> lengths;
+    for (const auto& piece : pattern_.pieces) {
+      if (piece.kind == Piece::Kind::length) {
+        lengths.emplace_back(content_.size(), &piece);
+      }
+      if (!add(piece)) {
+        return misfit(piece);
+      }
+    }
+    for (const auto& [at, piece] : lengths) {
+      const auto bytes =
+          write_number(piece->format, static_cast<double>(content_.size()) + length_plus);
+      if (!bytes) {
+        return misfit(*piece);
+      }
+      content_.replace(at, bytes->size(), *bytes);
+    }
+    return content_;
+  }
+
+ private:
+  static Error misfit(const Piece& piece) {
+    return {Fault::invalid, "there is no value that fits " + piece.wording};
+  }
+
+  bool add(const Piece& piece) {
+    if (piece.kind == Piece::Kind::literal) {
+      content_ += piece.literal;
+      return true;
+    }
+    if (piece.kind == Piece::Kind::labelled) {
+      return add_labelled();
+    }
+    const auto given = piece.variable ? values_.find(*piece.variable) : values_.end();
+    const auto value = given != values_.end() ? given->second : std::nullopt;
+    if (piece.format.kind == Format::Kind::text) {
+      return (value || !piece.variable) && add_text(piece, value ? to_ascii(value->text) : "");
+    }
+    for (std::size_t index = 0; index < piece.repeats; ++index) {
+      content_ += index > 0 ? piece.separator : "";
+      const auto number = piece.variable ? wire_value(piece, value, index) : 0;
+      if (!number || !add_number(piece, *number)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  [[nodiscard]] std::optional<double> wire_value(const Piece& piece,
+                                                 const std::optional<Value>& value,
+                                                 std::size_t index) const {
+    const auto& variable = variables_[piece.variable.value()];
+    const auto engineering =
+        value ? value->number(index) * variable.field.scale : variable.if_empty;
+    if (!engineering) {
+      return std::nullopt;
+    }
+    const auto number = (*engineering - variable.offset) / variable.scale;
+    const bool signed_apart =
+        piece.format.kind != Format::Kind::sign &&
+        std::ranges::any_of(pattern_.pieces, [&](const Piece& other) {
+          return other.variable == piece.variable && other.format.kind == Format::Kind::sign;
+        });
+    return signed_apart ? std::abs(number) : number;
+  }
+
+  bool add_number(const Piece& piece, double number) {
+    if (piece.format.kind == Format::Kind::bits) {
+      const auto whole = std::round(number);
+      const bool fits = whole >= 0 && whole < std::ldexp(1, static_cast<int>(piece.format.width));
+      for (auto bit = piece.format.width; fits && bit-- > 0; bit_ = (bit_ + 1) % 8) {
+        content_.append(bit_ == 0 ? 1 : 0, '\0');
+        content_.back() = static_cast<char>(
+            content_.back() | static_cast<int>(static_cast<std::uint64_t>(whole) >> bit & 1U)
+                                  << (7 - bit_));
+      }
+      return fits;
+    }
+    std::optional<std::string> bytes;
+    if (piece.format.kind != Format::Kind::word) {
+      bytes = write_number(piece.format, number);
+    } else {
+      for (const auto& [word, meaning] : variables_[piece.variable.value()].words) {
+        bytes = !bytes && std::abs(meaning - number) < 1e-6 ? word : bytes;
+      }
+    }
+    content_ += bytes.value_or("");
+    return bytes.has_value();
+  }
+
+  /// Text that the device would take for the end of its field or frame is refused.
+  bool add_text(const Piece& piece, std::string text) {
+    auto marks = reserved_;
+    if (&piece != &pattern_.pieces.back() && piece.format.width == 0) {
+      marks.push_back((&piece)[1].literal.substr(0, 1));
+    }
+    if (&piece != &pattern_.pieces.front() && piece.format.width == 0) {
+      const auto& before = (&piece)[-1].literal;
+      marks.emplace_back(before.ends_with(',') ? "," : before.ends_with(';') ? ";" : "");
+    }
+    if ((piece.format.width > 0 && text.size() > piece.format.width) ||
+        std::ranges::any_of(marks, [&](const auto& mark) {
+          return !mark.empty() && text.find(mark) != std::string::npos;
+        })) {
+      return false;
+    }
+    text.resize(std::max(text.size(), piece.format.width), piece.format.zeros ? '\0' : ' ');
+    content_ += text;
+    return true;
+  }
+
+  bool add_labelled() {
+    auto marks = reserved_;
+    marks.push_back(pattern_.separator);
+    for (const auto& item : pattern_.labelled) {
+      const auto bytes = item.render(variables_, values_, 0, marks);
+      if (!bytes) {
+        return false;
+      }
+      content_ += (&item == &pattern_.labelled.front() ? "" : pattern_.separator) + *bytes;
+    }
+    return true;
+  }
+
+  const Pattern& pattern_;
+  const Variables& variables_;
+  const Captures& values_;
+  const std::vector<std::string>& reserved_;
+  std::string content_;
+  int bit_ = 0;
+};
+
+}  // namespace
+
+Result<std::string> Pattern::render(const Variables& variables, const Captures& values,
+                                    int length_plus,
+                                    const std::vector<std::string>& reserved) const {
+  return Renderer(*this, variables, values, reserved).run(length_plus);
+}
+
+}  // namespace regbridge::custom

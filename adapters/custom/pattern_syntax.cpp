@@ -1,0 +1,173 @@
+#include "custom/pattern_syntax.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "api/bytes.hpp"
+#include "api/text.hpp"
+
+namespace regbridge::custom {
+namespace {
+
+Piece literal_piece(std::string bytes, bool hex) {
+  const auto wording = show_bytes(bytes, hex);
+  return {.literal = std::move(bytes), .wording = wording};
+}
+
+Piece parameter_piece(const Piece& field, const std::string& value, bool hex) {
+  const auto number = parse_constant(value);
+  const auto kind = field.format.kind;
+  const auto bytes = kind == Format::Kind::text ? std::optional{to_ascii(utf8_to_latin1(value))}
+                     : number && kind != Format::Kind::word && kind != Format::Kind::bits
+                         ? write_number(field.format, *number)
+                         : std::nullopt;
+  if (!bytes) {
+    throw Mistake("the parameter's value '" + escaped(value) + "' does not fit " + field.wording,
+                  "change it where the device is configured");
+  }
+  return literal_piece(*bytes, hex);
+}
+
+void check_against(const Piece& piece, const Variable& variable) {
+  const auto& field = variable.field;
+  if ((piece.format.kind == Format::Kind::text) != (field.type == Type::text)) {
+    throw Mistake(
+        piece.wording + (field.type == Type::text ? " is a number, but its point is text"
+                                                  : " is text, but its point is a number"),
+        "write a format such as {" + field.name + ":dec}, or give the point 'type: text'");
+  }
+  if (piece.format.kind == Format::Kind::word && variable.words.empty()) {
+    throw Mistake(piece.wording + " has no words to choose from",
+                  "give the point 'words: {OFF: 0, ON: 1}'");
+  }
+  if (field.type != Type::text && piece.format.kind != Format::Kind::sign &&
+      piece.repeats != field.count) {
+    throw Mistake(
+        piece.wording + " does not have the point's " + std::to_string(field.count) + " values",
+        "make '*N' and the point's 'count' agree");
+  }
+}
+
+/// FORMAT, then '?' if it may be empty, then '*', a count and a separator.
+void read_layout(std::string_view written, bool hex, Piece& piece) {
+  const auto star = std::min(written.find('*'), written.size());
+  auto name = written.substr(0, star);
+  piece.may_be_empty = name.ends_with('?');
+  name.remove_suffix(piece.may_be_empty ? 1 : 0);
+  const auto format = parse_format(name.empty() ? "text" : name);
+  if (!format) {
+    throw Mistake(piece.wording + " has an unknown format", format_names);
+  }
+  piece.format = *format;
+  if (star < written.size()) {
+    const auto repeat = written.substr(star + 1);
+    const auto digits = std::min(repeat.find_first_not_of("0123456789"), repeat.size());
+    piece.open_ended = digits == 0;
+    piece.repeats = static_cast<std::size_t>(
+        std::clamp<std::int64_t>(parse_integer(repeat.substr(0, digits)).value_or(1024), 1, 1024));
+    piece.separator = parse_bytes(repeat.substr(digits), hex);
+  }
+}
+
+Piece field_piece(std::string_view written, const Scope& scope) {
+  const auto colon = std::min(written.find(':'), written.size());
+  const std::string name(written.substr(0, colon));
+  Piece piece{.kind = Piece::Kind::field, .wording = "{" + escaped(written) + "}"};
+  read_layout(written.substr(std::min(colon + 1, written.size())), scope.hex, piece);
+  if (const auto found = scope.names.find(name); found != scope.names.end()) {
+    const auto& variable = scope.variables->at(found->second);
+    piece.variable = found->second;
+    piece.repeats = piece.open_ended ? variable.field.count : piece.repeats;
+    check_against(piece, variable);
+  } else if (const auto parameter = scope.parameters.find(name);
+             parameter != scope.parameters.end()) {
+    return parameter_piece(piece, parameter->second, scope.hex);
+  } else if (name == "fields") {
+    piece.kind = Piece::Kind::labelled;
+  } else if (name == "length" && piece.size() && piece.format.kind != Format::Kind::text) {
+    piece.kind = Piece::Kind::length;
+  } else if (name != "_" || piece.format.kind == Format::Kind::word) {
+    std::string known;
+    for (const auto& [each, index] : scope.names) {
+      known.append(each).append(", ");
+    }
+    throw Mistake(piece.wording + " names no point, field or parameter",
+                  "declare it, or use one of: " + known + "_ (to pass over)");
+  }
+  return piece;
+}
+
+void check_order(const std::vector<Piece>& pieces) {
+  std::size_t bits = 0;
+  for (auto piece = pieces.begin(); piece != pieces.end(); ++piece) {
+    const bool is_bits =
+        piece->kind == Piece::Kind::field && piece->format.kind == Format::Kind::bits;
+    bits += is_bits ? piece->format.width * piece->repeats : 0;
+    if (bits % 8 != 0 && (!is_bits || piece + 1 == pieces.end())) {
+      throw Mistake("the bits before or in " + piece->wording + " do not fill a byte",
+                    "add {_:bitsN} for the rest");
+    }
+    const bool unbounded = piece->kind != Piece::Kind::literal &&
+                           piece->format.kind == Format::Kind::text && piece->format.width == 0;
+    if (unbounded && piece + 1 != pieces.end() && piece[1].kind != Piece::Kind::literal &&
+        !std::all_of(piece + 1, pieces.end(),
+                     [](const Piece& each) { return each.size().has_value(); })) {
+      throw Mistake("nothing says where " + piece->wording + " ends",
+                    "give it a width, such as text8");
+    }
+  }
+}
+
+}  // namespace
+
+std::string parse_bytes(std::string_view written, bool hex) {
+  if (!hex) {
+    return utf8_to_latin1(written);
+  }
+  const auto bytes = from_hex(trim(written));
+  if (!bytes) {
+    throw Mistake("'" + escaped(written) + "' is not pairs of hexadecimal digits",
+                  "write bytes as in 'FF 01', or set 'notation: text'");
+  }
+  return to_text(*bytes);
+}
+
+std::string show_bytes(std::string_view bytes, bool hex) {
+  return hex ? to_hex(to_bytes(bytes)) : "'" + escaped(bytes) + "'";
+}
+
+Pattern parse_pattern(std::string_view written, const Scope& scope) {
+  Pattern pattern;
+  std::string literal;
+  const auto end_literal = [&] {
+    if (auto bytes = parse_bytes(std::exchange(literal, {}), scope.hex); !bytes.empty()) {
+      pattern.pieces.push_back(literal_piece(std::move(bytes), scope.hex));
+    }
+  };
+  while (!written.empty()) {
+    const bool doubled = written.starts_with("{{") || written.starts_with("}}");
+    const auto close = written.find('}');
+    if (written[0] != '{' || doubled) {
+      literal += written[0];
+      written.remove_prefix(doubled ? 2 : 1);
+    } else if (close == std::string_view::npos) {
+      throw Mistake("a '{' is never closed", "close it, or write '{{' for a brace");
+    } else {
+      end_literal();
+      pattern.pieces.push_back(field_piece(written.substr(1, close - 1), scope));
+      written.remove_prefix(close + 1);
+    }
+  }
+  end_literal();
+  check_order(pattern.pieces);
+  return pattern;
+}
+
+std::optional<double> parse_constant(std::string_view written) {
+  const bool hex = written.starts_with("0x") || written.starts_with("0X");
+  written.remove_prefix(hex ? 2 : 0);
+  const auto taken = read_number({hex ? Format::Kind::hex : Format::Kind::decimal}, written);
+  return taken && taken->size == written.size() ? std::optional{taken->number} : std::nullopt;
+}
+
+}  // namespace regbridge::custom

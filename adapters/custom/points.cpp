@@ -1,0 +1,93 @@
+#include "custom/points.hpp"
+
+#include <set>
+
+namespace regbridge::custom {
+
+Points::Points(Setup& setup, const Protocol& protocol) : protocol_(protocol) {
+  // The longest, since any one source may be all that a device has. Zero where none is regular.
+  std::map<std::size_t, Duration> intervals;
+  std::set<std::size_t> written;
+  const auto note = [&](const Incoming& frame, Duration every) {
+    for (const auto variable : frame.pattern.variables()) {
+      intervals[variable] = std::max(intervals[variable], every);
+    }
+  };
+  for (const auto& exchange : protocol.exchanges) {
+    const auto sent = exchange.request.variables();
+    written.insert(sent.begin(), sent.end());
+    for (const auto& reply : exchange.replies) {
+      note(reply, exchange.every);
+    }
+  }
+  for (const auto& frame : protocol.unasked) {
+    note(frame, frame.every);
+  }
+  for (std::size_t index = 0; index < protocol.point_count; ++index) {
+    const auto& field = protocol.variables[index].field;
+    const auto interval = intervals[index] > 0s ? std::optional{intervals[index]} : std::nullopt;
+    if (!written.contains(index)) {
+      readings_[index] = setup.reading({.field = field, .interval = interval});
+      continue;
+    }
+    outputs_[index] = setup.output({.field = field,
+                                    .sharing = interval ? Sharing::enforced : Sharing::none,
+                                    .interval = interval});
+    if (interval) {
+      observed_[index] = outputs_[index];
+    }
+  }
+  for (const auto& event : protocol.events) {
+    events_.push_back(setup.event(event.spec));
+  }
+}
+
+Status Points::deliver(Device& device, const Captures& captures,
+                       std::optional<std::size_t> event) const {
+  Readings readings;
+  Observations observed;
+  for (const auto& [variable, value] : captures) {
+    if (const auto reading = readings_.find(variable); reading != readings_.end()) {
+      value ? readings.push_back({reading->second, *value}) : device.withdraw(reading->second);
+    } else if (const auto output = observed_.find(variable); output != observed_.end()) {
+      value ? observed.push_back({output->second, *value}) : device.withdraw(output->second);
+    }
+  }
+  device.publish(readings, observed);
+  if (!event) {
+    return {};
+  }
+  Values fields;
+  for (const auto variable : protocol_.events[*event].fields) {
+    const auto found = captures.find(variable);
+    if (found != captures.end() && !found->second) {
+      return Error{Fault::garbled, "an event is lost, since '" +
+                                       protocol_.variables[variable].field.name +
+                                       "' is empty or does not fit: check its 'type' and 'count'"};
+    }
+    fields.push_back(found != captures.end() ? *found->second : Value{});
+  }
+  device.raise(events_[*event], fields);
+  return {};
+}
+
+bool Points::gather(const Exchange& write, const Outputs& outputs, Captures& values) const {
+  bool due = false;
+  for (const auto variable : write.request.variables()) {
+    auto state = outputs[outputs_.at(variable)];
+    const auto& described = protocol_.variables[variable];
+    bool known = true;
+    for (std::size_t index = 0; index < state.known.size(); ++index) {
+      if (!state.known[index] && described.if_empty && !state.value.numbers.empty()) {
+        state.value.numbers[index] = *described.if_empty / described.field.scale;
+      } else {
+        known = known && state.known[index];
+      }
+    }
+    values[variable] = known ? std::optional{state.value} : std::nullopt;
+    due = due || state.is_due();
+  }
+  return due;
+}
+
+}  // namespace regbridge::custom

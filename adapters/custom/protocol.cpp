@@ -1,0 +1,71 @@
+#include "custom/protocol.hpp"
+
+#include "custom/pattern_syntax.hpp"
+
+namespace regbridge::custom {
+
+int Protocol::length_plus(const std::string& terminator) const {
+  return envelope.length
+             ? static_cast<int>(envelope.seal_size() + terminator.size()) - envelope.length->plus
+             : 0;
+}
+
+Result<std::string> Protocol::request_for(const Exchange& exchange, const Captures& values) const {
+  auto reserved = envelope.starts;
+  reserved.insert(reserved.end(), {envelope.end, envelope.send_terminator,
+                                   envelope.checksum ? envelope.checksum->prefix : ""});
+  const auto content =
+      exchange.request.render(variables, values, length_plus(envelope.send_terminator), reserved);
+  return content ? Result(envelope.seal(*content) + envelope.send_terminator) : content;
+}
+
+Result<Protocol::Understood> Protocol::understand(
+    std::string_view frame, const std::vector<const Incoming*>& candidates) const {
+  const auto failure = [&](const std::string& why) {
+    return Error{Fault::garbled,
+                 "the frame " + show_bytes(frame.substr(0, 100), hex) + " does not match: " + why};
+  };
+  const auto content = envelope.open(frame);
+  if (!content) {
+    return failure(content.error().detail);
+  }
+  std::optional<Mismatch> closest;
+  for (const auto* candidate : candidates) {
+    Understood understood{candidate};
+    const auto mismatch = candidate->pattern.match(*content, variables, understood.captures);
+    if (!mismatch) {
+      for (const auto variable : candidate->clears) {
+        understood.captures[variable].reset();
+      }
+      return understood;
+    }
+    closest = !closest || mismatch->at > closest->at ? mismatch : closest;
+  }
+  return failure(closest
+                     ? "at byte " + std::to_string(closest->at) + ", expected " + closest->expected
+                     : "none is described");
+}
+
+std::vector<const Incoming*> Protocol::answers(const Incoming& reply) const {
+  // A reply that starts with a field would match anything, so the errors go first.
+  std::vector<const Incoming*> candidates;
+  candidates.reserve(errors.size() + 1);
+  for (const auto& error : errors) {
+    candidates.push_back(&error);
+  }
+  const bool literal =
+      !reply.pattern.pieces.empty() && reply.pattern.pieces[0].kind == Piece::Kind::literal;
+  candidates.insert(literal ? candidates.begin() : candidates.end(), &reply);
+  return candidates;
+}
+
+std::vector<const Incoming*> Protocol::all_unasked() const {
+  std::vector<const Incoming*> candidates;
+  candidates.reserve(unasked.size());
+  for (const auto& frame : unasked) {
+    candidates.push_back(&frame);
+  }
+  return candidates;
+}
+
+}  // namespace regbridge::custom
