@@ -8,13 +8,20 @@ namespace regbridge {
 namespace {
 
 void add_rows(Rows& rows, const Option& option, const std::string& prefix, bool descend) {
+  if (option.description.empty()) {
+    return;  // it is explained elsewhere
+  }
   const auto key = prefix + option.name;
   const auto fallback = option.fallback.empty() ? "" : "`" + option.fallback + "`";
   rows.push_back({"`" + key + "`", describe_values(option), option.required ? "required" : fallback,
                   option.description});
   const bool record = option.type == OptionType::record;
   if (record || (descend && !option.members.empty())) {
-    const auto inner = key + (record ? "." : option.type == OptionType::list ? "[]." : ".*.");
+    const auto inner = option.type == OptionType::document
+                           ? ""
+                           : key + (record                            ? "."
+                                    : option.type == OptionType::list ? "[]."
+                                                                      : ".*.");
     for (const auto& member : record ? option.members : option.members[0].members) {
       add_rows(rows, member, inner, descend);
     }
@@ -40,7 +47,7 @@ std::vector<Option> particular_options(const AdapterType& type) {
 }  // namespace
 
 std::vector<std::string> reference_topics(const AdapterTypes& types) {
-  std::vector<std::string> topics{"file", "port", "device"};
+  std::vector<std::string> topics{"file", "port", "device", "layout"};
   for (const auto* type : types) {
     topics.push_back(type->name);
   }
@@ -51,11 +58,12 @@ std::string option_reference(std::string_view topic, const AdapterTypes& types) 
   const auto type = std::ranges::find(types, topic, &AdapterType::name);
   const auto options = type != types.end() ? particular_options(**type)
                        : topic == "port"   ? port_schema().members
+                       : topic == "layout" ? layout_schema().members
                        : topic == "device" ? device_schema().members
                                            : file_schema().members;
   Rows rows{{"Key", "Takes", "Default", "Meaning"}};
   for (const auto& option : options) {
-    add_rows(rows, option, "", option.name != "ports" && option.name != "devices");
+    add_rows(rows, option, "", topic != "file" || option.type != OptionType::table);
   }
   return as_markdown(rows);
 }

@@ -5,7 +5,7 @@
 
 namespace regbridge {
 
-/// "file", "port", "device", and the adapters' names.
+/// "file", "port", "device", "layout", and the adapters' names.
 std::vector<std::string> reference_topics(const AdapterTypes& types);
 
 /// A Markdown table for one of those topics.

@@ -6,6 +6,7 @@
 
 #include "cli/text_table.hpp"
 #include "config/device_section.hpp"
+#include "config/directory.hpp"
 #include "registers/gateway_unit.hpp"
 
 namespace regbridge {
@@ -156,6 +157,12 @@ std::vector<MapSection> map_of(const Config& config) {
            .title = fmt::format("{}: {}, unit {}", device.name, device.type->name, unit),
            .points = by_address(lay_out(blueprint.points, device.rules.status_address).points)});
     }
+  }
+  for (const auto& layout : config.layouts) {
+    sections.push_back({.device = layout.name,
+                        .unit = layout.unit,
+                        .title = fmt::format("{}: a layout, unit {}", layout.name, layout.unit),
+                        .points = by_address(layout.points())});
   }
   sections.push_back(
       {.device = std::string(gateway_device_name),

@@ -5,9 +5,6 @@
 
 namespace regbridge {
 
-/// The name under which the gateway's own unit is listed.
-inline constexpr std::string_view gateway_device_name = "regbridge";
-
 struct MapSection {
   std::string device;
   UnitId unit = 0;

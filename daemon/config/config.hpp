@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "api/adapter.hpp"
+#include "registers/composite.hpp"
 #include "registers/image.hpp"
 
 namespace regbridge {
@@ -82,6 +83,8 @@ struct DeviceConfig {
   Policy policy;
   ImageRules rules;
   Setting options;
+  /// Its own, and then its adapter's.
+  std::vector<std::pair<std::string, std::string>> line_defaults;
 
   [[nodiscard]] bool same_as(const DeviceConfig& other) const {
     return name == other.name && options.same_as(other.options);
@@ -136,6 +139,7 @@ struct Config {
   std::string state;
   std::vector<PortConfig> ports;
   std::vector<DeviceConfig> devices;
+  std::vector<CompositeSpec> layouts;
 };
 
 }  // namespace regbridge

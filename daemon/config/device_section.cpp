@@ -41,8 +41,9 @@ ImageRules rules_of(const Setting& options) {
 
 class DeviceReader {
  public:
-  DeviceReader(const AdapterTypes& types, Config& config, Problems& problems)
-      : types_(types), config_(config), problems_(problems) {}
+  DeviceReader(const AdapterTypes& types, const std::string& folder, Config& config,
+               Problems& problems)
+      : types_(types), folder_(folder), config_(config), problems_(problems) {}
 
   void read(const Node& node) {
     const auto before = problems_.size();
@@ -52,7 +53,7 @@ class DeviceReader {
     const auto keys = known ? node : without_adapter_keys(node);
     device.options =
         read_setting(device_schema(known ? *device.type : AdapterType{.takes_units = true}), &keys,
-                     node.key_place, subject_, problems_);
+                     node.key_place, subject_, problems_, folder_);
     if (!device.options.present) {
       return;
     }
@@ -80,7 +81,7 @@ class DeviceReader {
     std::optional<int> bus_address;
   };
 
-  void problem(Place place, std::string cause, std::string remedy) {
+  void problem(const Place& place, std::string cause, std::string remedy) {
     problems_.push_back({place, std::move(cause), std::move(remedy)});
   }
 
@@ -162,6 +163,8 @@ class DeviceReader {
     const auto before = problems_.size();
     const Draft draft(device, position, config_.ports[device.port]);
     const auto& blueprint = draft.blueprint;
+    device.line_defaults = blueprint.line_defaults;
+    std::ranges::copy(device.type->defaults, std::back_inserter(device.line_defaults));
     problems_.insert(problems_.end(), blueprint.problems.begin(), blueprint.problems.end());
     if (blueprint.problems.empty()) {
       for (const auto& clash :
@@ -196,7 +199,7 @@ class DeviceReader {
     neighbours_.push_back(self);
   }
 
-  void check_sharing(const Neighbour& self, Place place) {
+  void check_sharing(const Neighbour& self, const Place& place) {
     for (const auto& other : neighbours_) {
       if (other.port != self.port) {
         continue;
@@ -221,6 +224,7 @@ class DeviceReader {
   }
 
   const AdapterTypes& types_;
+  const std::string& folder_;
   Config& config_;
   Problems& problems_;
   std::string subject_;
@@ -230,9 +234,9 @@ class DeviceReader {
 
 }  // namespace
 
-void read_devices(const Node& devices, const AdapterTypes& types, Config& config,
-                  Problems& problems) {
-  DeviceReader reader(types, config, problems);
+void read_devices(const Node& devices, const AdapterTypes& types, const std::string& folder,
+                  Config& config, Problems& problems) {
+  DeviceReader reader(types, folder, config, problems);
   for (const auto& node : devices.items) {
     reader.read(node);
   }

@@ -8,8 +8,8 @@
 namespace regbridge {
 
 /// Adds the devices to a configuration that has its servers and ports.
-void read_devices(const Node& devices, const AdapterTypes& types, Config& config,
-                  Problems& problems);
+void read_devices(const Node& devices, const AdapterTypes& types, const std::string& folder,
+                  Config& config, Problems& problems);
 
 /// A unit's adapter that is never run, for what it declares.
 struct Draft {

@@ -4,6 +4,7 @@
 
 #include "api/text.hpp"
 #include "config/device_section.hpp"
+#include "config/layout_section.hpp"
 #include "config/port_section.hpp"
 #include "config/schema.hpp"
 #include "config/server_section.hpp"
@@ -43,7 +44,11 @@ Config read_config(const Node& root, const AdapterTypes& types, const std::strin
   check_names(root.find("devices"), problems);
   config.ports = read_ports(file["ports"], problems);
   if (file["devices"].present) {
-    read_devices(*root.find("devices"), types, config, problems);
+    read_devices(*root.find("devices"), types, folder, config, problems);
+  }
+  check_names(root.find("layouts"), problems);
+  if (problems.empty()) {
+    config.layouts = read_layouts(file["layouts"], config, problems);
   }
   complete_line_settings(file["ports"], config, problems);
   return config;
@@ -78,13 +83,14 @@ std::optional<Config> load_config(const std::string& file, const AdapterTypes& t
 
 std::string report(const std::string& file, Problems problems) {
   std::ranges::stable_sort(problems, {}, [](const Problem& problem) {
-    return std::pair{problem.place.line, problem.place.column};
+    return std::tie(problem.place.file, problem.place.line, problem.place.column);
   });
   std::string text;
   std::string last;
   for (const auto& [place, cause, remedy] : problems) {
+    const auto& name = place.file.empty() ? file : place.file;
     const auto where =
-        place.line > 0 ? fmt::format("{}:{}:{}", file, place.line, place.column) : file;
+        place.line > 0 ? fmt::format("{}:{}:{}", name, place.line, place.column) : name;
     auto line = fmt::format("{}: {}: {}\n", where, cause, remedy);
     text += line == last ? "" : line;  // each unit of a range finds the same mistake
     last = std::move(line);

@@ -89,7 +89,7 @@ std::string line_setting(const Setting& entry, const std::string& name, std::siz
   std::set<std::string> wanted;
   for (const auto& device : config.devices) {
     if (device.port == port && !setting.given) {
-      const auto& defaults = device.type->defaults;
+      const auto& defaults = device.line_defaults;
       const auto found =
           std::ranges::find(defaults, name, &std::pair<std::string, std::string>::first);
       wanted.insert(found != defaults.end() ? found->second : own);

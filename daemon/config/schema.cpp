@@ -64,9 +64,7 @@ Option port_schema() {
        integer(
            "baud", "9600", 50, 12'000'000,
            "Any rate that the driver can do. With `tcp`, the device server's, for timing only."),
-       choice("format", "8N1",
-              {"8N1", "8E1", "8O1", "8N2", "8E2", "8O2", "7N1", "7E1", "7O1", "7N2", "7E2", "7O2"},
-              "Data bits, parity and stop bits."),
+       choice("format", "8N1", line_formats(), "Data bits, parity and stop bits."),
        flag("rtscts", "false", "RTS/CTS flow control."),
        choice("rs485", "false", {"false", "true", "rts", "gpio"},
               "Who switches an RS-485 transceiver: itself (false), the kernel (true), or the "
@@ -155,6 +153,37 @@ Option device_schema(const AdapterType& type) {
   return schema;
 }
 
+Option layout_schema() {
+  return record(
+      "layout",
+      {required(integer("unit", "", 1, 255, "The unit id by which masters address it.")),
+       choice("word_order", "ABCD", word_order_names(), "As for a device."),
+       flag("swap_text", "false", "As for a device."),
+       required(list(
+           "points",
+           record(
+               "point",
+               {required(integer("address", "", 0, 0xFFFF, "Its register, or for a bit its bit.")),
+                required(text("from", "",
+                              "DEVICE.POINT, or DEVICE.UNIT.POINT for one of a device's `units`.")),
+                integer("first", "0", 0, 0xFFFF, "The first element of an array to take."),
+                integer("count", "", 1, 0xFFFF,
+                        "How many. By default one after `first`, and else all."),
+                choice("type", "", {"bit", "u16", "i16", "u32", "i32", "f32"},
+                       "By default the source's."),
+                number("scale", "",
+                       "The engineering value of 1 here. By default the source's, and 1 for a new "
+                       "f32."),
+                choice("word_order", "", word_order_names(), "In place of the layout's."),
+                flag("lossy", "false",
+                     "The type and scale need not hold every value of the source."),
+                number("fallback", "", "The engineering value to serve in place of an exception."),
+                text("name", "", "For the map. By default `from`.")},
+               ""),
+           "What it is made of."))},
+      "");
+}
+
 Option file_schema() {
   return record(
       "",
@@ -170,7 +199,9 @@ Option file_schema() {
            "The log, which goes to standard error."),
        text("state", "", "The SQLite file for devices with `retain`."),
        table("ports", port_schema(), "The ports, by a name that you choose."),
-       table("devices", record("device", {}, ""), "The devices, by a name that you choose.")},
+       table("devices", record("device", {}, ""), "The devices, by a name that you choose."),
+       table("layouts", layout_schema(),
+             "Units made of other devices' points, by a name that you choose.")},
       "");
 }
 

@@ -8,6 +8,7 @@ namespace regbridge {
 /// The whole file. Its `devices` have no members, since those depend on each one's adapter.
 Option file_schema();
 Option port_schema();
+Option layout_schema();
 /// What every device has, with the general defaults.
 Option device_schema();
 /// A device of this adapter.

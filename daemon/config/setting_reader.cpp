@@ -79,11 +79,43 @@ bool read_scalar(const Option& option, const std::string& written, Setting& sett
   }
 }
 
+void mark(Node& node, const std::string& file) {
+  node.place.file = node.key_place.file = file;
+  for (auto& item : node.items) {
+    mark(item, file);
+  }
+}
+
+/// The built-in document or the file that `name` names.
+std::optional<Node> open_document(const Option& option, const Node& name, const std::string& folder,
+                                  Problems& problems) {
+  const auto built_in = option.documents.find(name.text);
+  const auto file = built_in != option.documents.end() ? name.text : path_in(folder, name.text);
+  Problems found;
+  const auto bytes = built_in != option.documents.end() ? built_in->second : read_file(file, found);
+  if (!bytes) {
+    problems.push_back({name.place, "for " + in_quotes(file) + ", " + found.at(0).cause,
+                        "write " + describe_values(option)});
+    return std::nullopt;
+  }
+  const auto text = decode_text(*bytes, found);
+  auto root = text ? parse_document(*text, found) : std::nullopt;
+  for (auto& problem : found) {
+    problem.place.file = file;
+    problems.push_back(std::move(problem));
+  }
+  if (root) {
+    mark(*root, file);
+  }
+  return root;
+}
+
 class Reader {
  public:
-  explicit Reader(Problems& problems) : problems_(problems) {}
+  Reader(Problems& problems, const std::string& folder) : problems_(problems), folder_(folder) {}
 
-  Setting read(const Option& option, const Node* node, Place parent, const std::string& subject) {
+  Setting read(const Option& option, const Node* node, const Place& parent,
+               const std::string& subject) {
     Setting setting{.name = option.name, .place = parent, .given = node != nullptr};
     const Node fallback{Node::Kind::scalar, parent, option.fallback};
     if (node == nullptr && !option.fallback.empty()) {
@@ -108,6 +140,13 @@ class Reader {
  private:
   bool fill(const Option& option, const Node& node, const std::string& subject, Setting& setting) {
     using Kind = Node::Kind;
+    if (option.type == OptionType::document && node.kind != Kind::empty) {
+      const auto root = node.kind == Kind::scalar ? open_document(option, node, folder_, problems_)
+                                                  : std::optional{node};
+      setting.text = node.text;
+      setting.place = root ? root->place : setting.place;
+      return root && fill(option.members.at(0), *root, "the " + option.name, setting);
+    }
     if (node.kind == Kind::map && option.type == OptionType::record) {
       fill_record(option, node, subject, setting);
       return true;
@@ -139,7 +178,8 @@ class Reader {
     return false;
   }
 
-  void complain(const Option& option, const Node& node, const std::string& subject, Place place) {
+  void complain(const Option& option, const Node& node, const std::string& subject,
+                const Place& place) {
     auto remedy = "write " + describe_values(option);
     std::string found = " cannot be " + in_quotes(node.text);
     if (node.kind == Node::Kind::empty) {
@@ -186,13 +226,14 @@ class Reader {
   }
 
   Problems& problems_;
+  const std::string& folder_;
 };
 
 }  // namespace
 
-Setting read_setting(const Option& option, const Node* node, Place parent,
-                     const std::string& subject, Problems& problems) {
-  return Reader(problems).read(option, node, parent, subject);
+Setting read_setting(const Option& option, const Node* node, const Place& parent,
+                     const std::string& subject, Problems& problems, const std::string& folder) {
+  return Reader(problems, folder).read(option, node, parent, subject);
 }
 
 std::string describe_values(const Option& option) {
@@ -215,6 +256,14 @@ std::string describe_values(const Option& option) {
                          option.max);
     case OptionType::list:
       return "a list";
+    case OptionType::document: {
+      std::vector<std::string> names;
+      for (const auto& [name, text] : option.documents) {
+        names.push_back(name);
+      }
+      names.emplace_back("a file's name");
+      return one_of(names);
+    }
     default:
       return "'key: value' pairs";
   }

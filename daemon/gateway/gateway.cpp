@@ -110,7 +110,7 @@ void Gateway::switch_ports(const Config& config) {
   spdlog::set_level(spdlog::level::from_str(config.log_level));
   const std::lock_guard lock(structure_mutex_);
   ports_.switch_to(config);
-  router_.assign(ports_.ports(), config.modbus.gateway_unit);
+  router_.assign(ports_.ports(), config);
 }
 
 void Gateway::reload() {

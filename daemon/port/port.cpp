@@ -198,7 +198,7 @@ Cut Port::offer(ByteView bytes, bool silent) {
       } else {
         stats_.errors.add(Cause::garbled);
         unit->count_error(Cause::garbled);
-        spdlog::debug("device {}: {}", unit->label(), status.error().detail);
+        unit->complain(status.error());
       }
       return cut;
     }

@@ -203,9 +203,16 @@ void Unit::count_error(Cause cause) {
                                                  : LastError::bad_reply;
 }
 
+void Unit::complain(const Error& error) {
+  const bool warn = error.fault == Fault::garbled && now() >= next_complaint_;
+  spdlog::log(warn ? spdlog::level::warn : spdlog::level::debug, "device {}: {}", label_,
+              error.detail);
+  next_complaint_ = warn ? now() + 1min : next_complaint_;
+}
+
 void Unit::failed(const Error& error, bool last_try, Time began) {
   health_.failed(error.fault);
-  spdlog::debug("device {}: {}", label_, error.detail);
+  complain(error);
   last_try = last_try || (policy().offline_after == 1 && phase_ == Phase::running);
   if (last_try && (phase_ == Phase::offline || health_.exhausted())) {
     go_offline(error.detail, began);

@@ -99,6 +99,8 @@ class Unit final : public Device {
   /// A turn has ended well, with an answer from the device.
   void answered();
   void count_error(Cause cause);
+  /// Logs a frame that was not understood: the first in a minute as a warning.
+  void complain(const Error& error);
   /// A turn has failed with a time-out or garbage. `last_try` says that it is not repeated.
   void failed(const Error& error, bool last_try, Time began);
   /// Starting is tried again at once, until the device has used up its chances.
@@ -147,6 +149,7 @@ class Unit final : public Device {
   std::vector<PollState> polls_;
   Time rests_until_;
   Time next_attempt_;
+  Time next_complaint_;
   std::uint64_t incarnation_ = 0;
   int failed_starts_ = 0;
   /// Since it was last lost.

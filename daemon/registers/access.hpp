@@ -41,6 +41,18 @@ class Readable {
 
   /// Fills `out`, which has `range.count` words.
   virtual Exception read(const Range& range, Time now, std::span<std::uint16_t> out) = 0;
+
+  struct Part {
+    Range range;
+    Words words;
+    Exception exception = Exception::none;
+  };
+  /// Several ranges as they are at one instant.
+  virtual void read_together(std::span<Part> parts, Time now) {
+    for (auto& part : parts) {
+      part.exception = read(part.range, now, part.words);
+    }
+  }
 };
 
 }  // namespace regbridge

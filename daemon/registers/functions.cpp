@@ -133,6 +133,20 @@ void append_reply(Bytes& out, ByteView request, const Operation& operation, Read
   }
 }
 
+Bytes request_for(const Write& write) {
+  const bool bits = write.table == Table::bits;
+  Bytes request{write.keep != 0 ? function::mask_write_register
+                : bits          ? function::write_coils
+                                : function::write_registers};
+  append_u16(request, write.address);
+  append_u16(request, write.keep != 0 ? write.keep : write.words.size());
+  if (write.keep == 0) {
+    request.push_back(low_byte(bits ? (write.words.size() + 7) / 8 : 2 * write.words.size()));
+  }
+  (bits ? append_bits : append_registers)(request, write.words);
+  return request;
+}
+
 std::optional<Bytes> answer_enquiry(ByteView request, const Identity& identity) {
   const auto code = request[0];
   if (code == function::diagnostics) {

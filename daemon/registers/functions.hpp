@@ -19,6 +19,9 @@ Operation parse_operation(ByteView request);
 void append_reply(Bytes& out, ByteView request, const Operation& operation, Readable& unit,
                   Time now);
 
+/// The request that makes this write: function 15, 16 or 22.
+Bytes request_for(const Write& write);
+
 /// What function 43/14 tells of a unit.
 struct Identity {
   std::string product;

@@ -48,12 +48,23 @@ bool Image::servable(std::size_t point, Time now) const {
 }
 
 Exception Image::read(const Range& range, Time now, std::span<std::uint16_t> out) {
+  const std::lock_guard lock(mutex_);
+  return read_locked(range, now, out);
+}
+
+void Image::read_together(std::span<Part> parts, Time now) {
+  const std::lock_guard lock(mutex_);
+  for (auto& part : parts) {
+    part.exception = read_locked(part.range, now, part.words);
+  }
+}
+
+Exception Image::read_locked(const Range& range, Time now, std::span<std::uint16_t> out) {
   if (!memory_.contains(range)) {
     return Exception::illegal_address;
   }
   std::ranges::fill(out, 0);
   auto exception = Exception::none;
-  const std::lock_guard lock(mutex_);
   if (rules_.reads_feed_watchdog) {
     fed_ = now;
   }

@@ -72,6 +72,7 @@ class Image final : public Readable {
 
   // For the server.
   Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
+  void read_together(std::span<Part> parts, Time now) override;
   /// `unreachable` is what a write gets if it needs the device now.
   Admission admit(const Write& write, Exception unreachable, Time now);
 
@@ -121,6 +122,7 @@ class Image final : public Readable {
   void lose_device(bool keep_outputs);
 
  private:
+  Exception read_locked(const Range& range, Time now, std::span<std::uint16_t> out);
   [[nodiscard]] WritePlan plan_locked(const Write& write) const;
   void commit_locked(const WritePlan& plan, bool confirmed, Time now);
   void commit_rest_locked(const WritePlan& plan);

@@ -106,8 +106,9 @@ void Conversation::start_pending() {
   }
 }
 
-void Conversation::answered(std::uint64_t id, ByteView reply, Time now) {
+void Conversation::answered(std::uint64_t id, ByteView outcome, Time now) {
   const auto request = std::ranges::find(pending_, id, &Pending::id);
+  const auto reply = router_.finish(request->unit, request->pdu, outcome, now);
   stats_.count(request->pdu[0], exception_in(reply));
   stats_.port_durations.observe(now - request->arrived);
   if (!reply.empty()) {

@@ -25,7 +25,7 @@ class Conversation {
   void received(std::size_t size) { filled_ += size; }
   /// The master has closed its sending side, or the whole connection.
   void input_ended() { input_ended_ = true; }
-  void answered(std::uint64_t id, ByteView reply, Time now);
+  void answered(std::uint64_t id, ByteView outcome, Time now);
   /// Gets on with the requests received, as far as the limits allow. True if it took any.
   bool proceed(Time now);
   /// The connection is gone: what has not been sent to a device will not be.

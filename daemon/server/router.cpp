@@ -9,51 +9,66 @@ bool is_write(ByteView request) {
   return request[0] > function::read_input_registers && parse_operation(request).write.has_value();
 }
 
-/// Gathers the ports' answers to one broadcast, and passes on the worst when it has them all.
-class BroadcastAnswers {
+/// Gathers the replies to the parts of one request, and passes on the first exception among them,
+/// or else the first, when it has them all.
+class Replies {
  public:
-  BroadcastAnswers(std::size_t expected, bool answered, std::function<void(Bytes)> answer)
-      : missing_(expected), answered_(answered), answer_(std::move(answer)) {}
+  Replies(std::size_t expected, std::function<void(Bytes)> answer)
+      : replies_(expected), missing_(expected), answer_(std::move(answer)) {}
 
-  void add(Bytes reply) {
+  void add(std::size_t index, Bytes reply) {
     const std::lock_guard lock(mutex_);
-    if (exception_in(worst_) == Exception::none) {
-      worst_ = std::move(reply);
-    }
+    replies_[index] = std::move(reply);
     if (--missing_ == 0) {
-      answer_(answered_ ? worst_ : Bytes{});
+      const auto failed = std::ranges::find_if(
+          replies_, [](const Bytes& each) { return exception_in(each) != Exception::none; });
+      answer_(failed != replies_.end() ? *failed : replies_.front());
     }
   }
 
  private:
   std::mutex mutex_;
+  std::vector<Bytes> replies_;
   std::size_t missing_;
-  bool answered_;
   std::function<void(Bytes)> answer_;
-  Bytes worst_;
 };
 
 }  // namespace
 
-void Router::assign(const std::vector<std::unique_ptr<Port>>& ports, UnitId gateway_unit) {
+void Router::assign(const std::vector<std::unique_ptr<Port>>& ports, const Config& config) {
   routes_ = {};
   broadcasters_.clear();
   answer_broadcasts_ = false;
-  gateway_id_ = gateway_unit;
+  gateway_id_ = config.modbus.gateway_unit;
   gateway_.forget_all();
   for (const auto& port : ports) {
     for (const auto& unit : port->units()) {
-      const Route route{port.get(), unit.get()};
-      routes_[unit->id()] = route;
+      const auto& route = routes_[unit->id()] = {
+          .port = port.get(), .unit = unit.get(), .retained = unit->policy().retain};
       gateway_.watch(unit->id(), &unit->status());
       const auto mode = unit->blueprint().forwarding.value_or(Forwarding{}).broadcast;
       answer_broadcasts_ = answer_broadcasts_ || mode == Broadcast::answered;
       if (mode != Broadcast::no &&
-          (broadcasters_.empty() || broadcasters_.back().port != route.port)) {
-        broadcasters_.push_back(route);
+          (broadcasters_.empty() || broadcasters_.back()->port != route.port)) {
+        broadcasters_.push_back(&route);
       }
     }
   }
+  for (const auto& layout : config.layouts) {
+    routes_[layout.unit] = {
+        .layout =
+            std::make_unique<Composite>(layout, [this](UnitId source) { return readable(source); }),
+        .retained = std::ranges::any_of(
+            layout.mappings, [this](const Mapping& each) { return routes_[each.unit].retained; })};
+  }
+}
+
+Readable* Router::readable(UnitId unit) {
+  const auto& route = routes_[unit];
+  if (route.unit != nullptr) {
+    return route.unit->image();
+  }
+  return unit == gateway_id_ ? static_cast<Readable*>(&gateway_) : route.layout.get();
 }
 
 bool Router::needs_port(UnitId unit, ByteView request) const {
@@ -63,32 +78,34 @@ bool Router::needs_port(UnitId unit, ByteView request) const {
   if (unit == 0) {
     return !broadcasters_.empty() && !is_pure_read(request);
   }
-  const auto* target = routes_[unit].unit;
-  if (target == nullptr || target->image() == nullptr) {
-    return target != nullptr;
+  const auto& route = routes_[unit];
+  if (route.unit == nullptr && !route.layout) {
+    return false;
   }
-  return target->policy().retain || is_write(request);
+  return route.retained || (route.unit != nullptr && route.unit->image() == nullptr) ||
+         is_write(request);
 }
 
 void Router::answer(UnitId unit, ByteView request, Time now, Bytes& out) {
-  const auto* target = routes_[unit].unit;
+  const auto& route = routes_[unit];
+  auto* target = readable(unit);
   const auto code = request[0];
-  if (target == nullptr && unit != gateway_id_ && (unit != 0 || broadcasters_.empty())) {
+  if (target == nullptr && route.unit == nullptr && (unit != 0 || broadcasters_.empty())) {
     append(out, exception_reply(code, Exception::no_path));
     return;
   }
-  if (unit == 0 || !is_function(code)) {  // a read cannot be broadcast
+  if (target == nullptr || !is_function(code)) {  // a read cannot be broadcast
     append(out, exception_reply(code, Exception::illegal_function));
     return;
   }
   const auto operation = parse_operation(request);
   if (operation.refusal == Exception::none && !operation.write) {
-    append_reply(out, request, operation,
-                 target != nullptr ? static_cast<Readable&>(*target->image()) : gateway_, now);
+    append_reply(out, request, operation, *target, now);
     return;
   }
-  const auto* device = target != nullptr ? &target->device().config : nullptr;
+  const auto* device = route.unit != nullptr ? &route.unit->device().config : nullptr;
   const auto identity = device != nullptr ? Identity{device->type->name, device->name}
+                        : route.layout    ? Identity{"layout", route.layout->name()}
                                           : Identity{"gateway", "gateway"};
   // A valid write comes here only for the gateway's unit, where nothing is writable.
   const auto refusal = operation.write ? Exception::illegal_address : operation.refusal;
@@ -101,33 +118,84 @@ void Router::submit(Request request) {
     return;
   }
   const auto& route = routes_[request.unit];
-  if (route.unit->policy().retain) {
+  if (route.retained) {
     // No master sees or is promised anything that a crash could take back.
     request.answer = [this, deliver = std::move(request.answer)](Bytes reply) mutable {
       keeper_.when_saved(
           [deliver = std::move(deliver), reply = std::move(reply)] { deliver(reply); });
     };
   }
-  if (route.unit->image() == nullptr || is_write(request.pdu)) {
+  if (readable(request.unit) != nullptr && !is_write(request.pdu)) {
+    Bytes reply;
+    answer(request.unit, request.pdu, route.unit != nullptr ? route.unit->now() : Clock::now(),
+           reply);
+    request.answer(std::move(reply));
+  } else if (route.layout) {
+    write_through(*route.layout, std::move(request));
+  } else {
     route.port->submit(*route.unit, std::move(request));
+  }
+}
+
+void Router::write_through(Composite& layout, Request request) {
+  const auto code = request.pdu[0];
+  const auto operation = parse_operation(request.pdu);
+  auto parts = layout.split(operation.write.value());
+  if (operation.read && parts.refusal == Exception::none) {
+    Words unused(operation.read->count);
+    parts.refusal = layout.read(*operation.read, request.arrived, unused);
+  }
+  for (std::size_t index = 0; index < parts.writes.size() && parts.refusal == Exception::none;
+       ++index) {
+    // A trigger is judged by its arguments, which an earlier part may bring.
+    const auto& part = parts.writes[index];
+    if (!part.has_trigger || index == 0 || parts.writes[index - 1].unit != part.unit) {
+      parts.refusal = routes_[part.unit].unit->image()->plan(part.write).refusal;
+    }
+  }
+  if (parts.refusal != Exception::none) {
+    request.answer(exception_reply(code, parts.refusal));
     return;
   }
-  Bytes reply;
-  answer(request.unit, request.pdu, route.unit->now(), reply);
-  request.answer(std::move(reply));
+  const auto success =
+      to_bytes(ByteView(request.pdu).first(code == function::mask_write_register ? 7 : 5));
+  const auto replies = std::make_shared<Replies>(
+      parts.writes.size(), [success, answer = std::move(request.answer)](const Bytes& reply) {
+        answer(exception_in(reply) == Exception::none
+                   ? success
+                   : exception_reply(success[0], exception_in(reply)));
+      });
+  for (std::size_t index = 0; index < parts.writes.size(); ++index) {
+    const auto& part = parts.writes[index];
+    const auto& route = routes_[part.unit];
+    route.port->submit(*route.unit,
+                       {part.unit, request_for(part.write), request.arrived, request.abandoned,
+                        [replies, index](Bytes reply) { replies->add(index, std::move(reply)); }});
+  }
+}
+
+Bytes Router::finish(UnitId unit, ByteView request, ByteView reply, Time now) {
+  if (request[0] != function::read_write_registers || !routes_[unit].layout ||
+      exception_in(reply) != Exception::none) {
+    return to_bytes(reply);
+  }
+  Bytes read;
+  append_reply(read, request, parse_operation(request), *routes_[unit].layout, now);
+  return read;
 }
 
 void Router::broadcast(Request request) {
-  const auto answers = std::make_shared<BroadcastAnswers>(broadcasters_.size(), answer_broadcasts_,
-                                                          std::move(request.answer));
-  request.answer = [answers](Bytes reply) { answers->add(std::move(reply)); };
-  for (const auto& route : broadcasters_) {
-    route.port->submit_broadcast(*route.unit, request);
+  const auto replies = std::make_shared<Replies>(
+      broadcasters_.size(), [answered = answer_broadcasts_, answer = std::move(request.answer)](
+                                Bytes reply) { answer(answered ? std::move(reply) : Bytes{}); });
+  for (std::size_t index = 0; index < broadcasters_.size(); ++index) {
+    request.answer = [replies, index](Bytes reply) { replies->add(index, std::move(reply)); };
+    broadcasters_[index]->port->submit_broadcast(*broadcasters_[index]->unit, request);
   }
 }
 
 bool Router::must_follow(UnitId unit, bool needs_port, UnitId earlier) const {
-  return unit == earlier ||
+  return unit == earlier || routes_[unit].layout || routes_[earlier].layout ||
          (needs_port && (unit == 0 || earlier == 0 || routes_[unit].port == routes_[earlier].port));
 }
 

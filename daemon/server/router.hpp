@@ -10,7 +10,7 @@ class Router {
  public:
   Router(Keeper& keeper, Time started) : keeper_(keeper), gateway_(started) {}
 
-  void assign(const std::vector<std::unique_ptr<Port>>& ports, UnitId gateway_unit);
+  void assign(const std::vector<std::unique_ptr<Port>>& ports, const Config& config);
 
   /// Whether the request may have to wait, for a port or the state file. If not, `answer` deals
   /// with it.
@@ -18,6 +18,8 @@ class Router {
   /// Appends the reply's PDU.
   void answer(UnitId unit, ByteView request, Time now, Bytes& out);
   void submit(Request request);
+  /// A submitted request's reply as it goes out, since function 23 on a layout reads only now.
+  Bytes finish(UnitId unit, ByteView request, ByteView reply, Time now);
 
   /// Whether a request has to wait for an earlier one of the same master, so that each master's
   /// requests take effect in the order sent. Requests that cannot affect each other overtake.
@@ -28,14 +30,19 @@ class Router {
   struct Route {
     Port* port = nullptr;
     Unit* unit = nullptr;
+    std::unique_ptr<Composite> layout;
+    /// Its replies wait for the state file.
+    bool retained = false;
   };
 
+  [[nodiscard]] Readable* readable(UnitId unit);
   void broadcast(Request request);
+  void write_through(Composite& layout, Request request);
 
   Keeper& keeper_;
   std::array<Route, 256> routes_{};
   /// One for each port that takes broadcasts.
-  std::vector<Route> broadcasters_;
+  std::vector<const Route*> broadcasters_;
   bool answer_broadcasts_ = false;
   UnitId gateway_id_ = 0;
   GatewayUnit gateway_;

@@ -1,0 +1,47 @@
+#include "config/directory.hpp"
+
+#include "config/device_section.hpp"
+#include "config/wording.hpp"
+#include "registers/gateway_unit.hpp"
+
+namespace regbridge {
+
+Directory directory_of(const Config& config) {
+  Directory directory;
+  const auto add = [&](const std::string& prefix, UnitId unit, const std::vector<Point>& points,
+                       Encoding encoding) {
+    for (const auto& point : points) {
+      directory[prefix + "." + point.field.name] = {unit, point, encoding};
+    }
+  };
+  add(std::string(gateway_device_name), config.modbus.gateway_unit, GatewayUnit::points(), {});
+  for (const auto& device : config.devices) {
+    for (std::size_t position = 0; position < device.units.size(); ++position) {
+      const auto unit = device.units[position];
+      const auto prefix = device.name + (device.units.size() > 1 ? "." + std::to_string(unit) : "");
+      const Draft draft(device, position, config.ports[device.port]);
+      const bool forwarded = draft.blueprint.forwarding.has_value();
+      add(prefix, forwarded ? config.modbus.gateway_unit : unit,
+          lay_out(draft.blueprint.points,
+                  forwarded ? GatewayUnit::status_address(unit) : device.rules.status_address)
+              .points,
+          device.rules.encoding);
+    }
+  }
+  for (const auto& layout : config.layouts) {
+    add(layout.name, layout.unit, layout.points(), layout.encoding);
+  }
+  return directory;
+}
+
+std::string suggest_point(std::string_view name, const Directory& directory) {
+  std::vector<std::string> names;
+  for (const auto& [each, located] : directory) {
+    names.push_back(each);
+  }
+  const auto close = nearest(name, names);
+  return close ? "did you mean '" + *close + "'?"
+               : "write DEVICE.POINT, as 'regbridge map' lists them";
+}
+
+}  // namespace regbridge

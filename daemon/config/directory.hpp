@@ -1,0 +1,23 @@
+// Every point of a configuration by its full name: DEVICE.POINT, or DEVICE.UNIT.POINT for one of a
+// device's several units.
+#pragma once
+
+#include "config/config.hpp"
+
+namespace regbridge {
+
+/// The name under which the gateway's own unit is listed.
+inline constexpr std::string_view gateway_device_name = "regbridge";
+
+struct Located {
+  UnitId unit = 0;
+  Point point;
+  Encoding encoding;
+};
+using Directory = std::map<std::string, Located, std::less<>>;
+
+Directory directory_of(const Config& config);
+/// The remedy for a name that is not in it.
+std::string suggest_point(std::string_view name, const Directory& directory);
+
+}  // namespace regbridge

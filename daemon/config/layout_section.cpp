@@ -1,0 +1,150 @@
+#include "config/layout_section.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "config/directory.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+/// Whether `to` tells every value of `from` apart.
+bool holds_all(const Field& to, const Field& from) {
+  const auto ratio = from.scale / to.scale;
+  if (from.type == Type::f32) {
+    return to.type == Type::f32;
+  }
+  const auto [min, max] = from.limits.value_or(limits_of(from.type));
+  if (to.type == Type::f32) {
+    return std::max(-min, max) <= 1 << 24;
+  }
+  const auto room = limits_of(to.type);
+  return std::abs(ratio - std::round(ratio)) < 1e-9 && std::abs(ratio) > 0.5 &&
+         std::min(min * ratio, max * ratio) > room.min - 0.5 &&
+         std::max(min * ratio, max * ratio) < room.max + 0.5;
+}
+
+std::optional<Mapping> read_mapping(const Setting& entry, const Directory& directory,
+                                    Problems& problems) {
+  const auto reject = [&](const Setting& setting, std::string cause, std::string remedy) {
+    problems.push_back({setting.place, std::move(cause), std::move(remedy)});
+    return std::nullopt;
+  };
+  const auto& name = entry["from"].text;
+  const auto found = directory.find(name);
+  if (found == directory.end()) {
+    return reject(entry["from"], "there is no point " + in_quotes(name),
+                  suggest_point(name, directory));
+  }
+  Mapping mapping{found->second.point, found->second.unit, found->second.point,
+                  found->second.encoding, entry["lossy"].flag()};
+  auto& source = mapping.source.field;
+  auto& field = mapping.point.field;
+  const auto first = entry["first"].integer<std::size_t>();
+  field.count = entry["count"].present ? entry["count"].integer<std::size_t>()
+                : entry["first"].given ? 1
+                                       : source.count;
+  if (first + field.count > source.count) {
+    return reject(entry, fmt::format("{} has {} elements", in_quotes(name), source.count),
+                  "check 'first' and 'count'");
+  }
+  if (source.type == Type::text &&
+      (first > 0 || entry["type"].given || entry["scale"].given || entry["fallback"].given ||
+       (field.count % 2 != 0 && field.count != source.count))) {
+    return reject(entry, in_quotes(name) + " is text", "it takes only an even 'count'");
+  }
+  field.name = entry["name"].present  ? entry["name"].text
+               : entry["first"].given ? fmt::format("{}.{}", name, first)
+                                      : name;
+  field.address = entry["address"].integer<Address>();
+  field.type = type_named(entry["type"].text).value_or(source.type);
+  field.scale = entry["scale"].present                                ? entry["scale"].number
+                : field.type == Type::f32 && source.type != Type::f32 ? 1
+                                                                      : source.scale;
+  field.order = entry["word_order"].present
+                    ? std::optional{word_order_named(entry["word_order"].text)}
+                    : std::nullopt;
+  field.limits.reset();
+  if (field.scale == 0) {
+    return reject(entry["scale"], "a scale cannot be 0", "leave it out");
+  }
+  if (!mapping.lossy &&
+      (source.type == Type::text ? field.count < source.count : !holds_all(field, source))) {
+    return reject(
+        entry,
+        fmt::format("{} with a scale of {:g} cannot hold every value of {}, which is {} with {:g}",
+                    name_of(field.type), field.scale, in_quotes(name), name_of(source.type),
+                    source.scale),
+        "choose a wider type or a finer scale, or add 'lossy: true'");
+  }
+  source.address = static_cast<Address>(source.address + first * width_of(source.type));
+  source.count = field.count;
+  if (entry["fallback"].present) {
+    mapping.fallback = entry["fallback"].number / field.scale;
+    if (!allows(field, std::round(*mapping.fallback))) {
+      return reject(entry["fallback"], "the fallback does not fit the type", "choose another");
+    }
+  }
+  return mapping;
+}
+
+bool is_taken(UnitId unit, const Config& config, const std::vector<CompositeSpec>& layouts) {
+  return unit == config.modbus.gateway_unit ||
+         std::ranges::count(layouts, unit, &CompositeSpec::unit) > 0 ||
+         std::ranges::any_of(config.devices, [unit](const auto& device) {
+           return std::ranges::count(device.units, unit) > 0;
+         });
+}
+
+}  // namespace
+
+std::vector<CompositeSpec> read_layouts(const Setting& layouts, const Config& config,
+                                        Problems& problems) {
+  const auto directory = layouts.items.empty() ? Directory{} : directory_of(config);
+  std::vector<CompositeSpec> specs;
+  for (const auto& entry : layouts.items) {
+    CompositeSpec spec{entry.name,
+                       entry["unit"].integer<UnitId>(),
+                       {word_order_named(entry["word_order"].text), entry["swap_text"].flag()}};
+    if (is_taken(spec.unit, config, specs)) {
+      problems.push_back({entry["unit"].place, fmt::format("unit {} is already used", spec.unit),
+                          "give the layout its own unit id"});
+    }
+    if (std::ranges::count(config.devices, spec.name, &DeviceConfig::name) > 0) {
+      problems.push_back(
+          {entry.place, "a device is called " + in_quotes(spec.name) + " too", "rename one"});
+    }
+    for (const auto& item : entry["points"].items) {
+      auto mapping = read_mapping(item, directory, problems);
+      if (!mapping) {
+        continue;
+      }
+      for (const auto& earlier : spec.mappings) {
+        auto& name = mapping->point.field.name;
+        name += name == earlier.point.field.name && !item["name"].given
+                    ? fmt::format(".at{}", mapping->point.field.address)
+                    : "";
+        const bool near = earlier.point.field.address < mapping->point.end() &&
+                          mapping->point.field.address < earlier.point.end();
+        for (const auto& clash : near || name == earlier.point.field.name
+                                     ? find_clashes({earlier.point, mapping->point})
+                                     : std::vector<std::string>{}) {
+          problems.push_back({item.place, clash, "give each point its own name and addresses"});
+        }
+      }
+      if (mapping->point.end() > 0x10000) {
+        problems.push_back({item.place, "it runs past address 65535", "move it"});
+      }
+      spec.mappings.push_back(std::move(*mapping));
+    }
+    std::ranges::stable_sort(spec.mappings, {}, [](const Mapping& each) {
+      return std::tuple{each.unit, each.source.table(), each.source.field.address};
+    });
+    specs.push_back(std::move(spec));
+  }
+  return specs;
+}
+
+}  // namespace regbridge

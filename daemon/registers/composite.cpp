@@ -1,0 +1,174 @@
+#include "registers/composite.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace regbridge {
+namespace {
+
+/// A raw value of `from` as one of `to`. Nothing if that cannot hold it, or only by rounding.
+std::optional<double> convert(double raw, const Field& from, const Field& to, bool may_round) {
+  const auto exact = from.scale == to.scale ? raw : raw * from.scale / to.scale;
+  if (to.type == Type::f32 && from.type == Type::f32 && from.scale == to.scale) {
+    return raw;
+  }
+  const auto value = to.type == Type::f32 ? exact : std::round(exact);
+  const auto limits = limits_of(to.type);
+  const bool whole = may_round || std::abs(value - exact) <= 1e-6 * std::max(std::abs(exact), 1.0);
+  return whole && value >= limits.min && value <= limits.max ? std::optional{value} : std::nullopt;
+}
+
+/// Text keeps its registers, so that a part of it can be read or written.
+Words swapped(Words words, bool swap) {
+  for (auto& word : words) {
+    word = swap ? std::rotl(word, 8) : word;
+  }
+  return words;
+}
+
+/// The registers of a request that fall on a mapping, counted from the mapping's start.
+std::pair<std::size_t, std::size_t> overlap(const Mapping& mapping, const Range& range) {
+  const std::size_t first = mapping.point.field.address;
+  const auto begin = std::max<std::size_t>(first, range.address);
+  const auto end = std::min(mapping.point.end(), range.end());
+  return mapping.point.table() == range.table && begin < end
+             ? std::pair{begin - first, end - first}
+             : std::pair<std::size_t, std::size_t>{};
+}
+
+Exception show(const Mapping& mapping, const Readable::Part& part, Encoding encoding,
+               const Range& range, std::span<std::uint16_t> out) {
+  const auto& field = mapping.point.field;
+  const auto [begin, end] = overlap(mapping, range);
+  auto value = decode(mapping.source.field, part.words, mapping.source_encoding);
+  const auto width = width_of(field.type);
+  for (auto index = begin / width; index < value.numbers.size() && index * width < end; ++index) {
+    const auto converted = part.exception == Exception::none
+                               ? convert(value.numbers[index], mapping.source.field, field, true)
+                               : std::nullopt;
+    if (!converted && !mapping.fallback) {
+      return part.exception != Exception::none ? part.exception : Exception::device_failure;
+    }
+    value.numbers[index] = converted ? *converted : *mapping.fallback;
+  }
+  const bool text = field.type == Type::text;
+  const auto words =
+      text ? swapped(part.words, encoding.swap_text != mapping.source_encoding.swap_text)
+           : encode(field, value, encoding);
+  std::copy_n(&words[begin], end - begin, &out[field.address + begin - range.address]);
+  return text ? part.exception : Exception::none;
+}
+
+/// Nothing if a value does not fit the source, or is written in halves.
+std::optional<Write> pass_on(const Mapping& mapping, Encoding encoding, const Write& write) {
+  const auto [begin, end] = overlap(mapping, write.range());
+  auto field = mapping.point.field;
+  auto source = mapping.source.field;
+  const auto given =
+      WordView(write.words).subspan(field.address + begin - write.address, end - begin);
+  const auto width = width_of(field.type);
+  Write passed{mapping.source.table(),
+               static_cast<Address>(source.address + begin / width * width_of(source.type)),
+               {given.begin(), given.end()},
+               write.keep};
+  if (field.type == Type::text) {
+    passed.words = swapped(passed.words, encoding.swap_text != mapping.source_encoding.swap_text);
+    return write.keep == 0 ? std::optional{passed} : std::nullopt;
+  }
+  if (write.keep != 0 || begin % width != 0 ||
+      end % width != 0) {  // a mask is for the very same bits
+    return width == 1 && field.type == source.type && field.scale == source.scale
+               ? std::optional{passed}
+               : std::nullopt;
+  }
+  field.count = source.count = given.size() / width;
+  auto value = decode(field, given, encoding);
+  for (auto& number : value.numbers) {
+    const auto converted = convert(number, field, source, mapping.lossy);
+    if (!converted) {
+      return std::nullopt;
+    }
+    number = *converted;
+  }
+  passed.words = encode(source, value, mapping.source_encoding);
+  return passed;
+}
+
+/// Neighbours go in one write, so that they reach their device together.
+void add(Composite::Parts& parts, const Mapping& mapping, const Write& write) {
+  const auto most = write.table == Table::bits ? max_write_bits : max_write_registers;
+  const auto width = width_of(mapping.source.field.type);
+  for (std::size_t at = 0; at < write.words.size(); at += width) {
+    const auto address = static_cast<Address>(write.address + at);
+    const auto* last = parts.writes.empty() ? nullptr : &parts.writes.back();
+    if (last == nullptr || last->unit != mapping.unit || last->write.table != write.table ||
+        last->write.range().end() != address || last->write.words.size() + width > most) {
+      parts.writes.push_back({mapping.unit, {write.table, address, {}, write.keep}, false});
+    }
+    auto& part = parts.writes.back();
+    std::copy_n(&write.words[at], width, std::back_inserter(part.write.words));
+    part.has_trigger = part.has_trigger || mapping.source.role == Role::trigger;
+  }
+}
+
+}  // namespace
+
+std::vector<Point> CompositeSpec::points() const {
+  std::vector<Point> all;
+  all.reserve(mappings.size());
+  for (const auto& mapping : mappings) {
+    all.push_back(mapping.point);
+  }
+  return all;
+}
+
+Exception Composite::read(const Range& range, Time now, std::span<std::uint16_t> out) {
+  if (std::ranges::none_of(spec_.mappings, [&](const Mapping& each) {
+        return each.point.table() == range.table && each.point.end() >= range.end();
+      })) {
+    return Exception::illegal_address;
+  }
+  std::ranges::fill(out, 0);
+  for (auto next = spec_.mappings.begin(); next != spec_.mappings.end();) {
+    const auto unit = next->unit;
+    std::vector<const Mapping*> touched;
+    std::vector<Part> parts;
+    for (; next != spec_.mappings.end() && next->unit == unit; ++next) {
+      if (const auto& source = next->source; overlap(*next, range).second > 0) {
+        touched.push_back(&*next);
+        parts.push_back({{source.table(), source.field.address, source.field.size()},
+                         Words(source.field.size())});
+      }
+    }
+    sources_(unit)->read_together(parts, now);
+    for (std::size_t index = 0; index < parts.size(); ++index) {
+      if (const auto exception = show(*touched[index], parts[index], spec_.encoding, range, out);
+          exception != Exception::none) {
+        return exception;
+      }
+    }
+  }
+  return Exception::none;
+}
+
+Composite::Parts Composite::split(const Write& write) const {
+  Parts parts;
+  std::size_t writable = 0;
+  for (const auto& mapping : spec_.mappings) {
+    const auto [begin, end] = overlap(mapping, write.range());
+    if (end == 0 || !mapping.point.writable()) {
+      continue;
+    }
+    writable += end - begin;
+    if (const auto passed = pass_on(mapping, spec_.encoding, write)) {
+      add(parts, mapping, *passed);
+    } else {
+      parts.refusal = Exception::illegal_value;
+    }
+  }
+  parts.refusal = writable != write.words.size() ? Exception::illegal_address : parts.refusal;
+  return parts;
+}
+
+}  // namespace regbridge

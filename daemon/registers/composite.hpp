@@ -1,0 +1,60 @@
+// A unit of `layouts:`. It holds no values: it reads and writes other units' points.
+#pragma once
+
+#include <functional>
+
+#include "registers/access.hpp"
+
+namespace regbridge {
+
+struct Mapping {
+  /// As masters see it here.
+  Point point;
+  UnitId unit = 0;
+  /// Just the elements that are taken.
+  Point source;
+  Encoding source_encoding;
+  /// Values are rounded to fit.
+  bool lossy = false;
+  /// The raw value to serve in place of an exception.
+  std::optional<double> fallback;
+};
+
+struct CompositeSpec {
+  std::string name;
+  UnitId unit = 0;
+  Encoding encoding;
+  /// By source unit, table and address.
+  std::vector<Mapping> mappings;
+
+  [[nodiscard]] std::vector<Point> points() const;
+};
+
+class Composite final : public Readable {
+ public:
+  Composite(CompositeSpec spec, std::function<Readable*(UnitId)> sources)
+      : spec_(std::move(spec)), sources_(std::move(sources)) {}
+
+  [[nodiscard]] const std::string& name() const { return spec_.name; }
+  Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
+
+  struct Parts {
+    struct Part {
+      UnitId unit;
+      Write write;
+      bool has_trigger;
+    };
+
+    Exception refusal = Exception::none;
+    /// A unit's follow one another, in the order of its own addresses.
+    std::vector<Part> writes;
+  };
+  /// The writes to the sources that this one stands for.
+  [[nodiscard]] Parts split(const Write& write) const;
+
+ private:
+  const CompositeSpec spec_;
+  const std::function<Readable*(UnitId)> sources_;
+};
+
+}  // namespace regbridge
