@@ -11,10 +11,10 @@ std::optional<Config> configure(const std::vector<std::string>& devices,
   for (std::size_t index = 0; index < devices.size(); ++index) {
     yaml += "  d" + std::to_string(index + 1) + ": {port: p, " + devices[index] + "}\n";
   }
-  return parse_config(yaml, options.types, problems);
+  return parse_config(yaml + options.more, options.types, problems);
 }
 
-Bytes request_for(std::uint8_t code, const Point& point, std::size_t count) {
+Bytes read_request(std::uint8_t code, const Point& point, std::size_t count) {
   Bytes request{code};
   append_u16(request, point.field.address);
   append_u16(request, count);
@@ -53,7 +53,7 @@ void Plant::restart_gateway(bool remembering) {
   ports_.push_back(std::make_unique<Port>(config_.ports[0], line.transport(), keeper_));
   port().adopt(config_.devices, inheritance);
   router_.emplace(keeper_, line.now());
-  router_->assign(ports_, config_.modbus.gateway_unit);
+  router_->assign(ports_, config_);
 }
 
 void Plant::run(Duration duration) {
@@ -114,7 +114,7 @@ std::optional<Value> Plant::get(const std::string& name, UnitId id) {
   const auto& point = point_named(name, id);
   const bool bits = point.table() == Table::bits;
   const auto size = point.field.size();
-  const auto reply = ask(id, request_for(bits ? 1 : 3, point, size));
+  const auto reply = ask(id, read_request(bits ? 1 : 3, point, size));
   if (exception_in(reply) != Exception::none) {
     return std::nullopt;
   }
@@ -133,13 +133,7 @@ Exception Plant::set(const std::string& name, const Value& value, UnitId id) {
   if (point.field.type != Type::text) {
     words.resize(value.numbers.size() * width_of(point.field.type));
   }
-  const bool bits = point.table() == Table::bits;
-  Bytes data;
-  (bits ? append_bits : append_registers)(data, words);
-  auto request = request_for(bits ? 15 : 16, point, words.size());
-  request.push_back(low_byte(data.size()));
-  append(request, data);
-  return exception_in(ask(id, request));
+  return exception_in(ask(id, request_for({point.table(), point.field.address, words})));
 }
 
 Exception Plant::fire(const std::string& command, const std::vector<Assignment>& arguments,

@@ -19,6 +19,8 @@ class Plant {
     /// Without simulators, only the line's script answers.
     bool simulate = true;
     AdapterTypes types = built_in_adapters();
+    /// More of the file.
+    std::string more;
   };
   /// A request on its way. An empty reply means that the master gets none.
   struct Ticket {
