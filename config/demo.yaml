@@ -1,6 +1,7 @@
 # What `regbridge demo` runs, with a simulator behind every port. It prints the lines marked #>.
 #
-#> regbridge is running with simulated devices. Ctrl+C stops it. In another terminal, try:
+#> regbridge is running with simulated devices. Ctrl+C stops it.
+#> See and operate them at http://127.0.0.1:9502/ and in another terminal, try:
 version: 1
 
 modbus:

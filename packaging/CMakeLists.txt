@@ -3,6 +3,7 @@ include(GNUInstallDirs)
 
 install(TARGETS regbridge)
 install(FILES regbridge.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME regbridge)
 install(FILES ../README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY ../docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY ../config/ ../docker/prometheus ../docker/grafana DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)

@@ -47,6 +47,10 @@ class Display final : public Adapter {
     return cut_frame(bytes, silent);
   }
 
+  [[nodiscard]] std::string explain(ByteView frame, bool sent) const override {
+    return describe_body(body_of(frame), sent);
+  }
+
   /// Frames that are no touch are late replies, or the "OK" that may follow a write.
   Status take_unasked(Device& device, ByteView frame) override {
     if (const auto touch = parse_touch(body_of(frame))) {

@@ -1,6 +1,7 @@
 #include "agte-hmi/codec.hpp"
 
 #include <array>
+#include <map>
 
 namespace regbridge::agte_hmi {
 namespace {
@@ -66,6 +67,48 @@ Framer only(std::function<bool(ByteView body)> wanted) {
     const bool other = cut.kind == Cut::Kind::frame && !wanted(body_of(bytes.first(cut.size)));
     return other ? Cut::skip(cut.size) : cut;
   };
+}
+
+std::string describe_body(ByteView body, bool sent) {
+  static const std::map<Bytes, std::string> names{{{0x79}, "current screen"},
+                                                  {{0x80, 0x02}, "beep"},
+                                                  {{0x80, 0x03}, "go to screen"},
+                                                  {{0x80, 0x08}, "enable touch"},
+                                                  {{0x80, 0x1F}, "set clock"},
+                                                  {{0x81, 0x05}, "touch status"},
+                                                  {{0x81, 0x07}, "touch position"},
+                                                  {{0x81, 0x20}, "clock"},
+                                                  {{0x82}, "write VP"},
+                                                  {{0x83}, "VP"},
+                                                  {{0x84}, "curve"},
+                                                  {{0x85}, "calibrate"},
+                                                  {{0x86}, "animate screen"},
+                                                  {{0x87}, "animate image"},
+                                                  {{0x88}, "line"},
+                                                  {{0x89}, "circle"},
+                                                  {{0x90}, "point"},
+                                                  {{0x91}, "clear area"},
+                                                  {{0x92}, "polygon"},
+                                                  {{0x93}, "rectangle"}};
+  if (const auto touch = sent ? std::nullopt : parse_touch(body)) {
+    const auto number = std::to_string(touch->code);
+    if (touch->type == Touch::Type::position) {
+      return touch->x == nowhere
+                 ? "not touched"
+                 : "position " + std::to_string(touch->x) + ", " + std::to_string(touch->y);
+    }
+    return touch->type == Touch::Type::release ? "release " + number
+           : touch->code == item::touch_status ? "touch status, or key 5"
+                                               : "key " + number;
+  }
+  for (const auto& [start, name] : names) {
+    if (body.size() >= start.size() && same_bytes(body.first(start.size()), start)) {
+      const bool asks = sent && (body[0] == code::read_screen || body[0] == code::read_register ||
+                                 body[0] == code::read_vp);
+      return (asks ? "read " : "") + name + " " + to_hex(body.subspan(start.size()));
+    }
+  }
+  return {};
 }
 
 std::optional<Touch> parse_touch(ByteView body) {

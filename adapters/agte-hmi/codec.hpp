@@ -46,6 +46,8 @@ Cut cut_frame(ByteView bytes, bool silent);
 /// A framer for the frame whose body is wanted. The others go on as unasked frames.
 Framer only(std::function<bool(ByteView body)> wanted);
 
+std::string describe_body(ByteView body, bool sent);
+
 struct Touch {
   enum class Type { key = 1, position = 2, release = 3 };
 

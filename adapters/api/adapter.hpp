@@ -45,6 +45,9 @@ class Adapter {
   /// link here. To answer the frame, hasten a poll. Success counts as a sign of life.
   virtual Status take_unasked(Device& /*device*/, ByteView /*frame*/) { return {}; }
 
+  /// A frame in words, for the traffic monitor. Without any, it is shown as text if it is text.
+  [[nodiscard]] virtual std::string explain(ByteView /*frame*/, bool /*sent*/) const { return {}; }
+
   /// What has to outlast the gateway under `retain`, beside the points. It is asked for with each
   /// event that is raised, and after each turn.
   [[nodiscard]] virtual Values progress() const { return {}; }

@@ -1,5 +1,7 @@
 #include "api/pdu.hpp"
 
+#include <array>
+
 namespace regbridge {
 
 Bytes exception_reply(std::uint8_t function_code, Exception exception) {
@@ -9,6 +11,50 @@ Bytes exception_reply(std::uint8_t function_code, Exception exception) {
 Exception exception_in(ByteView reply) {
   const bool failed = reply.size() >= 2 && (reply[0] & function::failed) != 0;
   return failed ? static_cast<Exception>(reply[1]) : Exception::none;
+}
+
+std::string meaning_of(Exception exception) {
+  switch (exception) {
+    case Exception::illegal_function:
+      return "the function is not served, or not allowed";
+    case Exception::illegal_address:
+      return "the address is not there, or cannot be written";
+    case Exception::illegal_value:
+      return "a value, a count or a length is wrong";
+    case Exception::device_failure:
+      return "the device has refused";
+    case Exception::busy:
+      return "the port or the device is busy";
+    case Exception::no_path:
+      return "the port is not open, or there is no such unit";
+    case Exception::no_answer:
+      return "the device does not answer, or has not given this value";
+    default:
+      return "exception " + std::to_string(static_cast<int>(exception));
+  }
+}
+
+std::string describe_request(ByteView request) {
+  constexpr std::array tables{" coils", " discrete inputs", " holding registers",
+                              " input registers"};
+  const auto code = request[0];
+  if (request.size() < 5 || code == 0 ||
+      (code > function::write_register && code != function::write_coils &&
+       code != function::write_registers)) {
+    return "function " + std::to_string(code);
+  }
+  const auto at = " at " + std::to_string(word_at(request, 1));
+  const auto number = std::to_string(word_at(request, 3));
+  if (code == function::write_coil || code == function::write_register) {
+    return "write " +
+           (code == function::write_register ? number
+            : request[3] != 0                ? "on"
+                                             : "off") +
+           at;
+  }
+  return code <= function::read_input_registers
+             ? "read " + number + tables.at(code - 1U) + at
+             : "write " + number + tables.at(code == function::write_coils ? 0 : 2) + at;
 }
 
 bool is_pure_read(ByteView request) {

@@ -53,6 +53,11 @@ Bytes exception_reply(std::uint8_t function_code, Exception exception);
 /// The code that a reply carries; Exception::none for a normal one.
 Exception exception_in(ByteView reply);
 
+/// In plain words.
+std::string meaning_of(Exception exception);
+/// "read 2 holding registers at 10"
+std::string describe_request(ByteView request);
+
 /// Whether the specification promises that the request changes nothing. Vendor functions do not.
 bool is_pure_read(ByteView request);
 

@@ -105,6 +105,10 @@ class Described final : public Adapter {
     return size == cut.size && !shares_bus_ ? cut : Cut::skip(size);
   }
 
+  [[nodiscard]] std::string explain(ByteView frame, bool sent) const override {
+    return sent ? "" : protocol_.values_in(view_of(frame));
+  }
+
   Status take_unasked(Device& device, ByteView frame) override {
     if (frame.size() == protocol_.envelope.terminator.size()) {
       return {};  // an empty line

@@ -19,18 +19,6 @@ Parameters parameters_in(const Setting& table) {
   return parameters;
 }
 
-std::string show_value(const Field& field, const std::optional<Value>& value) {
-  if (!value || field.type == Type::text) {
-    return value ? latin1_to_utf8(value->text) : "unknown";
-  }
-  std::string text;
-  for (const auto number : value->numbers) {
-    text += (text.empty() ? "" : ", ") +
-            write_number({Format::Kind::decimal}, number * field.scale).value();
-  }
-  return text;
-}
-
 bool agrees(const Field& field, const std::optional<Value>& value,
             const std::vector<Setting>& expected) {
   if (!value || field.type == Type::text) {

@@ -1,5 +1,8 @@
 #include "custom/protocol.hpp"
 
+#include <algorithm>
+
+#include "api/text.hpp"
 #include "custom/pattern_syntax.hpp"
 
 namespace regbridge::custom {
@@ -44,6 +47,40 @@ Result<Protocol::Understood> Protocol::understand(
   return failure(closest
                      ? "at byte " + std::to_string(closest->at) + ", expected " + closest->expected
                      : "none is described");
+}
+
+std::string show_value(const Field& field, const std::optional<Value>& value) {
+  if (!value || field.type == Type::text) {
+    return value ? latin1_to_utf8(value->text) : "unknown";
+  }
+  std::string text;
+  for (const auto number : value->numbers) {
+    text += (text.empty() ? "" : ", ") +
+            write_number({Format::Kind::decimal}, number * field.scale).value();
+  }
+  return text;
+}
+
+std::string Protocol::values_in(std::string_view frame) const {
+  auto candidates = all_unasked();
+  for (const auto& exchange : exchanges) {
+    for (const auto& reply : exchange.replies) {
+      std::ranges::copy(answers(reply), std::back_inserter(candidates));
+    }
+  }
+  const auto understood = understand(frame, candidates);
+  if (!understood) {
+    return {};
+  }
+  auto text = understood->as->means;
+  for (const auto& [index, value] : understood->captures) {
+    const auto& field = variables[index].field;
+    text.append(text.empty() ? "" : "; ")
+        .append(field.name)
+        .append(" = ")
+        .append(show_value(field, value));
+  }
+  return text;
 }
 
 std::vector<const Incoming*> Protocol::answers(const Incoming& reply) const {

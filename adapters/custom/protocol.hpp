@@ -72,10 +72,15 @@ struct Protocol {
   /// closest one failed.
   [[nodiscard]] Result<Understood> understand(std::string_view frame,
                                               const std::vector<const Incoming*>& candidates) const;
+  /// "name = value, ..." for a frame that comes in, whatever it answers.
+  [[nodiscard]] std::string values_in(std::string_view frame) const;
   /// That reply, and the error replies.
   [[nodiscard]] std::vector<const Incoming*> answers(const Incoming& reply) const;
   [[nodiscard]] std::vector<const Incoming*> all_unasked() const;
 };
+
+/// In engineering units; "unknown" for none.
+std::string show_value(const Field& field, const std::optional<Value>& value);
 
 /// The declaration of a description, as the value of the option `protocol`.
 Option description_option();

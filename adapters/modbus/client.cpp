@@ -94,6 +94,21 @@ Status Client::take_unasked(Device& device, ByteView frame) {
   return {};
 }
 
+std::string Client::explain(ByteView frame, bool sent) const {
+  const auto pdu = pdu_in(framing_, frame);
+  if (sent || exception_in(pdu) != Exception::none) {
+    return sent ? describe_request(pdu) : meaning_of(exception_in(pdu));
+  }
+  if (pdu[0] != function::read_holding_registers && pdu[0] != function::read_input_registers) {
+    return is_pure_read(pdu) ? "the answer to function " + std::to_string(pdu[0]) : "done";
+  }
+  std::string values = "values";
+  for (const auto word : unpack_registers(ByteView(pdu).subspan(2))) {
+    values.append(" ").append(std::to_string(word));
+  }
+  return values;
+}
+
 Status status_of(const Result<Bytes>& reply) {
   if (!reply) {
     return reply;

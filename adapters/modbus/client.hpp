@@ -17,6 +17,7 @@ class Client : public Adapter {
   void opened(Device& device) final { bus_.clients[this] = &device; }
   [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const final;
   Status take_unasked(Device& device, ByteView frame) final;
+  [[nodiscard]] std::string explain(ByteView frame, bool sent) const final;
 
  protected:
   /// With `exclusive`, no other such client on the port may have this address.

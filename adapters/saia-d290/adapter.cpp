@@ -107,6 +107,10 @@ class D290 final : public Adapter {
     return inputs_.cut_unasked(bytes, silent);
   }
 
+  [[nodiscard]] std::string explain(ByteView frame, bool sent) const override {
+    return describe_frame(frame, sent);
+  }
+
   Status take_unasked(Device& device, ByteView frame) override {
     inputs_.take_unasked(device, frame);
     return {};

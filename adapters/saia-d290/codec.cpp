@@ -136,6 +136,29 @@ Sensors parse_sensor_reply(ByteView frame) {
   return {in.u8(), static_cast<std::int32_t>(in.u32()), static_cast<std::int32_t>(in.u32())};
 }
 
+std::string describe_frame(ByteView frame, bool sent) {
+  const auto text = to_text(frame);
+  if (sent) {
+    const auto commands = text.substr(text.starts_with("\033I") ? command::select(0).size() : 0);
+    return commands == command::poll_key       ? "ask for a key"
+           : commands == command::poll_sensors ? "ask for the sensors"
+           : commands == command::poll_icons   ? "ask whether it has icons"
+           : commands.starts_with('\x17')      ? "store an icon"
+                                               : "display " + escaped(commands);
+  }
+  if (frame.size() == sensor_reply_size) {
+    const auto sensors = parse_sensor_reply(frame);
+    return "temperature " + std::to_string(sensors.temperature) + ", humidity " +
+           std::to_string(sensors.humidity) + ", error " + std::to_string(sensors.error);
+  }
+  if (frame[0] == icons_stored || frame[0] == icons_absent) {
+    return frame[0] == icons_stored ? "it has icons" : "it has no icons";
+  }
+  const auto key =
+      frame.size() == 1 ? key_of(frame[0], false).value_or(0) : parse_key_reply(frame).key;
+  return key == 0 ? "no key" : "key " + std::to_string(key);
+}
+
 Cut cut_icon_reply(ByteView bytes, bool silent) {
   if (bytes[0] == icons_stored || bytes[0] == icons_absent) {
     return Cut::frame(1);

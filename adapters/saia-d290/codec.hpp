@@ -61,6 +61,8 @@ char character_code(char latin1, bool seven_bits);
 /// The key that a byte stands for, with the bell as 0x01 whichever code it came as.
 std::optional<std::uint8_t> key_of(std::uint8_t code, bool polled);
 
+std::string describe_frame(ByteView frame, bool sent);
+
 struct KeyReply {
   /// In the terminal's buffer, this one included.
   int count = 0;

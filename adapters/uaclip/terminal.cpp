@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "api/text.hpp"
+
 namespace regbridge::uaclip {
 
 Display::Display(const Setting& options)
@@ -116,6 +118,18 @@ void Terminal::resume(const Values& progress) {
                  .sent = numbers.flag(1),
                  .ends = numbers.flag(2) ? never : Time{}};
   }
+}
+
+std::string Terminal::explain(ByteView frame, bool sent) const {
+  if (sent) {
+    const auto line = to_text(frame);
+    return "step " + line.substr(6, 3) + (line[5] == '0' ? ": ask " : ": show ") +
+           std::string(trim(line.substr(header_size)));
+  }
+  const auto request = parse_request(frame, check_length_);
+  return request ? "asks for step " + std::to_string(request->step) +
+                       (request->data.empty() ? "" : ", with the answer " + escaped(request->data))
+                 : "";
 }
 
 Cut Terminal::cut_unasked(ByteView bytes, bool silent) const {

@@ -5,10 +5,12 @@
 #include <CLI/Formatter.hpp>
 #include <iostream>
 
+#include "cli/client_commands.hpp"
 #include "cli/demo.hpp"
 #include "cli/health.hpp"
-#include "cli/option_reference.hpp"
-#include "cli/register_map.hpp"
+#include "listing/json_schema.hpp"
+#include "listing/option_reference.hpp"
+#include "listing/register_map.hpp"
 #include "version.hpp"
 
 namespace regbridge {
@@ -77,6 +79,9 @@ int dispatch(const std::string& command, Arguments arguments, const AdapterTypes
   if (command == "options") {
     return print(option_reference(arguments.topic, types));
   }
+  if (command == "schema") {
+    return print(json_schema(types));
+  }
   const auto config = loader();
   if (command == "check") {
     return print(arguments.file + " is valid: " + counted(config.ports.size(), "port") + ", " +
@@ -114,6 +119,7 @@ void declare(CLI::App& app, Arguments& arguments, const AdapterTypes& types) {
   with_file("map", "Print a configuration's register map")
       ->add_option("--format", arguments.format, "The default is table")
       ->check(CLI::IsMember({"table", "csv", "markdown", "json"}));
+  app.add_subcommand("schema", "Print a JSON Schema of the configuration, for editors");
   app.add_subcommand("options", "Print the options of a part of the configuration")
       ->add_option("TOPIC", arguments.topic, "A section or an adapter")
       ->required()
@@ -128,17 +134,21 @@ int run_command_line(int argc, const char* const* argv, const AdapterTypes& type
   app.set_version_flag("--version", "regbridge " + std::string(version));
   app.require_subcommand(0, 1);
   declare(app, arguments, types);
+  const auto own = app.get_subcommands({});
+  add_client_commands(app, arguments.file, [&] { return load(arguments, types); });
   try {
     app.parse(argc, argv);
+    if (app.get_subcommands().empty()) {
+      std::cerr << app.help();
+      return usage_error;
+    }
+    const auto* command = app.get_subcommands().front();
+    return std::ranges::count(own, command) > 0 ? dispatch(command->get_name(), arguments, types)
+                                                : print("");
+  } catch (const CLI::RuntimeError& failure) {
+    return failure.get_exit_code();
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? EXIT_SUCCESS : usage_error;
-  }
-  if (app.get_subcommands().empty()) {
-    std::cerr << app.help();
-    return usage_error;
-  }
-  try {
-    return dispatch(app.get_subcommands().front()->get_name(), arguments, types);
   } catch (const BadConfiguration& mistakes) {
     std::cerr << mistakes.what();
     return EXIT_FAILURE;

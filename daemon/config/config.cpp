@@ -16,6 +16,12 @@ bool Network::holds(const Network& other) const {
   return other.prefix >= prefix;
 }
 
+void SerialConfig::set_format(const std::string& format) {
+  data_bits = format[0] == '7' ? 7 : 8;
+  parity = format[1] == 'E' ? Parity::even : format[1] == 'O' ? Parity::odd : Parity::none;
+  stop_bits = format[2] == '2' ? 2 : 1;
+}
+
 Duration SerialConfig::character_time() const {
   const unsigned bits = 1 + data_bits + (parity == Parity::none ? 0 : 1) + stop_bits;
   return Duration(1s) * bits / baud;

@@ -40,6 +40,8 @@ struct SerialConfig {
   std::string gpio;
   std::optional<unsigned> gpio_line;
 
+  /// One of option::line_formats().
+  void set_format(const std::string& format);
   /// The time that one character takes on the wire.
   [[nodiscard]] Duration character_time() const;
   bool operator==(const SerialConfig&) const = default;
@@ -134,6 +136,8 @@ struct ModbusConfig {
 struct Config {
   ModbusConfig modbus;
   std::vector<Endpoint> http_listen;
+  std::vector<std::string> http_hosts;
+  std::string http_token;
   std::string log_level;
   /// The state file; empty for none.
   std::string state;

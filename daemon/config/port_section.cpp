@@ -133,11 +133,7 @@ void complete_line_settings(const Setting& ports, Config& config, Problems& prob
     const auto format = line_setting(entry, "format", index, config, problems);
     port.serial.baud = static_cast<unsigned>(
         parse_integer(line_setting(entry, "baud", index, config, problems)).value());
-    port.serial.data_bits = format[0] == '7' ? 7 : 8;
-    port.serial.parity = format[1] == 'E'   ? Parity::even
-                         : format[1] == 'O' ? Parity::odd
-                                            : Parity::none;
-    port.serial.stop_bits = format[2] == '2' ? 2 : 1;
+    port.serial.set_format(format);
     // USB adapters and networks deliver a frame in pieces.
     port.frame_gap = entry["frame_gap"].present
                          ? entry["frame_gap"].duration()

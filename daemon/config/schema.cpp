@@ -188,10 +188,14 @@ Option file_schema() {
   return record(
       "",
       {integer("version", "1", 1, 1, "The version of this format."), modbus_schema(),
-       record("http",
-              {list("listen", text("address", "", ""),
-                    "As for `modbus`. An empty list turns HTTP off.", "127.0.0.1:9502")},
-              "The server for /metrics and /healthz."),
+       record(
+           "http",
+           {list("listen", text("address", "", ""),
+                 "As for `modbus`. An empty list turns HTTP off.", "127.0.0.1:9502"),
+            list("hosts", text("name", "", ""),
+                 "The DNS names under which the page may be opened, besides localhost."),
+            text("token", "", "With it, the page and the API can write. At least 16 characters.")},
+           "The server for the page, its API, /metrics and /healthz."),
        record(
            "log",
            {choice("level", "info", {"error", "warn", "info", "debug", "trace"},

@@ -106,6 +106,15 @@ void read_servers(const Setting& file, const std::string& folder, Config& config
     problems.push_back({modbus["listen"].place, "no master could connect", "list an address"});
   }
   config.http_listen = read_listen(file["http"]["listen"], 9502, taken, problems);
+  for (const auto& host : file["http"]["hosts"].items) {
+    config.http_hosts.push_back(lower_case(host.text));
+  }
+  const auto& token = file["http"]["token"];
+  config.http_token = token.text;
+  if (token.present && (token.text.size() < 16 || escaped(token.text) != token.text)) {
+    problems.push_back({token.place, "the token needs at least 16 characters of plain ASCII",
+                        "make one with 'openssl rand -hex 16'"});
+  }
 }
 
 }  // namespace regbridge

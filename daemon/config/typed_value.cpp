@@ -32,6 +32,11 @@ Result<double> raw_number(const Field& field, const std::string& typed) {
 
 }  // namespace
 
+double engineering_value(const Field& field, double raw) {
+  return parse_number(fmt::format("{:.{}g}", raw * field.scale, field.type == Type::f32 ? 7 : 12))
+      .value_or(raw);
+}
+
 Result<Write> write_for(const Point& point, const std::vector<std::string>& typed,
                         Encoding encoding) {
   auto field = point.field;

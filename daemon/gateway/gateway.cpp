@@ -7,8 +7,6 @@
 
 #include "api/text.hpp"
 #include "gateway/service_manager.hpp"
-#include "http/exposition.hpp"
-#include "http/simulator_api.hpp"
 #include "version.hpp"
 
 namespace regbridge {
@@ -47,7 +45,18 @@ Gateway::Gateway(const Config& config, bool simulate, Loader load)
       simulation_(simulate ? std::make_unique<Simulation>() : nullptr),
       ports_(keeper_, simulation_.get()),
       router_(keeper_, Clock::now()),
-      modbus_(loop_, router_, stats_) {
+      modbus_(loop_, router_, stats_),
+      site_{structure_mutex_,
+            config_,
+            ports_.ports(),
+            stats_,
+            gateway_stats_,
+            keeper_,
+            simulation_.get(),
+            [this] { return stalled(); },
+            loop_,
+            router_,
+            modbus_} {
   loop_.on_signals({SIGTERM, SIGINT, SIGHUP},
                    [this](int number) { number == SIGHUP ? reload() : loop_.stop(); });
   configure_servers(config);
@@ -76,8 +85,7 @@ void Gateway::configure_servers(const Config& config) {
   const auto serve_http_on = [this](const std::vector<Endpoint>& addresses) {
     if (!http_ || addresses != http_listen_) {
       http_.reset();
-      http_ = std::make_unique<HttpServer>(
-          addresses, [this](const HttpRequest& request) { return serve(request); });
+      http_ = std::make_unique<HttpServer>(addresses, std::bind_front(&Site::serve, &site_));
       http_listen_ = addresses;
     }
   };
@@ -109,6 +117,7 @@ void Gateway::log_addresses() {
 void Gateway::switch_ports(const Config& config) {
   spdlog::set_level(spdlog::level::from_str(config.log_level));
   const std::lock_guard lock(structure_mutex_);
+  config_ = std::make_shared<const Config>(config);
   ports_.switch_to(config);
   router_.assign(ports_.ports(), config);
 }
@@ -186,28 +195,6 @@ std::vector<std::string> Gateway::stalled() const {
     }
   }
   return names;
-}
-
-HttpResponse Gateway::serve(const HttpRequest& request) const {
-  if (simulation_ && request.path.starts_with(simulator_api_path)) {
-    return serve_simulators(*simulation_, request);
-  }
-  if (request.path != "/metrics" && request.path != "/healthz") {
-    return {.status = 404, .body = "not found: try /metrics or /healthz\n"};
-  }
-  if (request.method != "GET") {
-    return {.status = 405, .body = "use GET\n"};
-  }
-  const std::lock_guard lock(structure_mutex_);
-  if (request.path == "/metrics") {
-    return {200, "text/plain; version=0.0.4; charset=utf-8",
-            expose_metrics(stats_, gateway_stats_, keeper_, ports_.ports())};
-  }
-  const auto names = stalled();
-  if (!names.empty()) {
-    return {.status = 503, .body = fmt::format("stalled: {}\n", fmt::join(names, ", "))};
-  }
-  return {.body = "ok\n"};
 }
 
 }  // namespace regbridge

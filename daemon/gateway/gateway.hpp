@@ -2,9 +2,7 @@
 #pragma once
 
 #include "gateway/port_set.hpp"
-#include "http/http_server.hpp"
-#include "metrics/gateway_stats.hpp"
-#include "server/modbus_server.hpp"
+#include "http/site.hpp"
 
 namespace regbridge {
 
@@ -33,7 +31,6 @@ class Gateway {
   void reload();
   void finish_reload();
 
-  [[nodiscard]] HttpResponse serve(const HttpRequest& request) const;
   /// The threads that have stopped making progress.
   [[nodiscard]] std::vector<std::string> stalled() const;
 
@@ -47,10 +44,12 @@ class Gateway {
   Keeper keeper_;
   std::unique_ptr<Simulation> simulation_;
   /// Keeps the HTTP thread away while ports and devices come and go.
-  mutable std::mutex structure_mutex_;
+  std::mutex structure_mutex_;
+  std::shared_ptr<const Config> config_;
   PortSet ports_;
   Router router_;
   ModbusServer modbus_;
+  Site site_;
   std::vector<Endpoint> http_listen_;
   std::unique_ptr<HttpServer> http_;
 

@@ -11,9 +11,12 @@ struct HttpRequest {
   std::string method;
   /// Percent-decoded, without the query.
   std::string path;
+  std::string query;
   std::string host;
   std::string content_type;
+  std::string authorization;
   std::string body;
+  Endpoint peer;
 };
 
 struct HttpResponse {
@@ -24,7 +27,12 @@ struct HttpResponse {
 
 class HttpServer {
  public:
-  using Handler = std::function<HttpResponse(const HttpRequest&)>;
+  /// For any thread, once. The response is made on the server's.
+  using Respond = std::function<void(std::function<HttpResponse()>)>;
+  /// Gives the response, or else sees to it that `later` is called.
+  using Handler =
+      std::function<std::optional<HttpResponse>(const HttpRequest&, const Respond& later)>;
+
   /// When there are this many, the oldest connection makes room.
   static constexpr std::size_t max_clients = 32;
 
@@ -39,8 +47,9 @@ class HttpServer {
   void admit(Listener::Accepted accepted);
 
   Handler handler_;
-  EventLoop loop_;
-  std::vector<std::weak_ptr<Exchange>> clients_;
+  /// A response may come when the server has gone.
+  std::shared_ptr<EventLoop> loop_ = std::make_shared<EventLoop>();
+  std::vector<std::shared_ptr<Exchange>> clients_;
   Listener listener_;
   std::vector<Endpoint> addresses_;
   std::thread thread_;

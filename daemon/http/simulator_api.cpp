@@ -1,24 +1,16 @@
-#include "http/simulator_api.hpp"
-
-#include <cmath>
-#include <nlohmann/json.hpp>
-
-#include "api/text.hpp"
-#include "config/endpoint.hpp"
+// /api/simulators: looking at simulated devices and operating them.
+#include "http/json.hpp"
+#include "http/site.hpp"
 
 namespace regbridge {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 Json to_json(const Snapshot& snapshot) {
   switch (snapshot.kind) {
     case Snapshot::Kind::flag:
       return snapshot.number != 0;
     case Snapshot::Kind::number:
-      return std::trunc(snapshot.number) == snapshot.number && std::abs(snapshot.number) < 1e15
-                 ? Json(static_cast<std::int64_t>(snapshot.number))
-                 : Json(snapshot.number);
+      return json_number(snapshot.number);
     case Snapshot::Kind::text:
       return snapshot.text;
     default:
@@ -31,67 +23,30 @@ Json to_json(const Snapshot& snapshot) {
   return json;
 }
 
-HttpResponse respond(unsigned status, const Json& body) {
-  return {status, "application/json",
-          body.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"};
-}
-
-HttpResponse fail(unsigned status, const std::string& message) {
-  return respond(status, {{"error", message}});
-}
-
-/// A page from elsewhere can neither send this content type nor, by a DNS name of its own, an
-/// address as the host.
-bool from_this_site(const HttpRequest& request) {
-  const auto host = parse_endpoint(request.host, 80);
-  return request.content_type.starts_with("application/json") && host &&
-         (host->host == "localhost" || is_ip_address(host->host));
-}
-
-Result<Action> action_in(const HttpRequest& request, std::string_view name) {
-  const auto flat = [](int depth, Json::parse_event_t, const Json&) { return depth < 2; };
-  const auto body = Json::parse(request.body.empty() ? "{}" : request.body, flat, false);
-  if (!body.is_object()) {
-    return Error{Fault::invalid, "the body has to be a JSON object"};
-  }
-  Action action{std::string(name)};
-  for (const auto& [key, value] : body.items()) {
-    action.arguments[key] = value.is_string()    ? value.get<std::string>()
-                            : value.is_boolean() ? std::to_string(value.get<int>())
-                                                 : value.dump();
-  }
-  return action;
-}
-
 }  // namespace
 
-HttpResponse serve_simulators(Simulation& simulation, const HttpRequest& request) {
-  // "", then the device and the action, if any.
-  const auto parts = split(std::string_view(request.path).substr(simulator_api_path.size()), '/');
-  if (!parts[0].empty() || parts.size() > 3) {
-    return fail(404,
-                "use /api/simulators, /api/simulators/DEVICE or /api/simulators/DEVICE/ACTION");
+HttpResponse serve_simulators(Simulation& simulation, std::span<const std::string_view> path,
+                              const HttpRequest& request) {
+  if (path.empty()) {
+    return json_response(to_json(simulation.list()));
   }
-  if (request.method != (parts.size() == 3 ? "POST" : "GET")) {
-    return fail(405, "use GET to look at a device, and POST for an action");
+  if (!simulation.snapshot(path[0])) {
+    return json_error(404, "there is no such device: /api/simulators lists them");
   }
-  if (parts.size() == 1) {
-    return respond(200, to_json(simulation.list()));
-  }
-  if (!simulation.snapshot(parts[1])) {
-    return fail(404, "there is no such device: /api/simulators lists them");
-  }
-  if (parts.size() == 3) {
-    if (!from_this_site(request)) {
-      return fail(403,
-                  "send 'Content-Type: application/json' to the gateway's IP address or localhost");
+  if (path.size() == 2) {
+    const auto body = json_in(request);
+    if (!body.is_object()) {
+      return json_error(400, "the body has to be a JSON object");
     }
-    const auto action = action_in(request, parts[2]);
-    if (const auto status = action ? simulation.operate(parts[1], *action) : action; !status) {
-      return fail(status.is(Fault::invalid) ? 400 : 409, status.error().detail);
+    Action action{std::string(path[1])};
+    for (const auto& [key, value] : body.items()) {
+      action.arguments[key] = typed_text(value);
+    }
+    if (const auto status = simulation.operate(path[0], action); !status) {
+      return json_error(status.is(Fault::invalid) ? 400 : 409, status.error().detail);
     }
   }
-  return respond(200, to_json(simulation.snapshot(parts[1]).value()));
+  return json_response(to_json(simulation.snapshot(path[0]).value()));
 }
 
 }  // namespace regbridge

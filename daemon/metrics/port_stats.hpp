@@ -4,7 +4,9 @@
 #include <mutex>
 #include <string_view>
 
+#include "metrics/note.hpp"
 #include "metrics/tally.hpp"
+#include "metrics/traffic_log.hpp"
 
 namespace regbridge {
 
@@ -37,6 +39,10 @@ class Utilisation {
 
 struct PortStats {
   std::atomic<bool> open = false;
+  Note closed_because;
+  /// A mistake in the settings or the wiring that the port suspects.
+  Note hint;
+  TrafficLog traffic;
   Counter opens;
   Counter exchanges;
   ErrorCounts errors;

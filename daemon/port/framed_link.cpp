@@ -82,9 +82,18 @@ Bytes FramedLink::take(std::size_t size) {
   return bytes;
 }
 
-void FramedLink::drop_noise(std::size_t size) {
+void FramedLink::reject(ByteView bytes, const char* why) {
+  if (stats_.traffic.is_watched()) {
+    stats_.traffic.add({"rejected", to_bytes(bytes), why});
+  }
+}
+
+void FramedLink::drop_noise(std::size_t size, bool reply_awaited) {
   const bool after_request = earlier_ == 0;
   const auto bytes = take(size);
+  reject(bytes, reply_awaited && after_request
+                    ? "no reply to this request: noise, a bad checksum, or another's frame"
+                    : "nothing was asked, and no device sends this by itself");
   stats_.noise_bytes.add(bytes.size());
   if (after_request && noise_.size() < max_frame_size) {
     append(noise_, bytes);
@@ -103,9 +112,12 @@ std::optional<Result<Bytes>> FramedLink::digest(const Framer* reply) {
                                         : Cut::skip(head.size());
     if (own.kind == Cut::Kind::frame) {
       in_noise_ = false;
-      return take(own.size);
+      auto frame = take(own.size);
+      owner_.witness(frame, false);
+      return frame;
     }
     if (own.kind == Cut::Kind::broken) {
+      reject(head.first(std::min(own.size, head.size())), "the reply, with a bad checksum");
       return Error{Fault::garbled, "a damaged reply (" + excerpt(take(own.size)) +
                                        "): check the wiring and its termination"};
     }
@@ -119,7 +131,7 @@ std::optional<Result<Bytes>> FramedLink::digest(const Framer* reply) {
     } else if (other.kind == Cut::Kind::more && may_grow && !silent_) {
       break;
     } else {
-      drop_noise(std::min(own.size, other.size));
+      drop_noise(std::min(own.size, other.size), reply != nullptr);
     }
   }
   return std::nullopt;
@@ -180,6 +192,7 @@ Status FramedLink::transmit(ByteView frame) {
   sent_until_ =
       std::max(begin + character_ * static_cast<std::int64_t>(frame.size()), transport_.now());
   stats_.bytes_sent.add(frame.size());
+  owner_.witness(frame, true);
   if (spdlog::should_log(spdlog::level::trace)) {
     spdlog::trace("port {} > {}", port_.name, to_hex(frame));
   }
@@ -297,9 +310,9 @@ void FramedLink::notice_echo(ByteView request) {
   if (!echo_ && request.size() >= unmistakable && noise_.size() >= request.size() &&
       same_bytes(ByteView(noise_).first(request.size()), request)) {
     echo_ = true;
-    spdlog::warn(
-        "port {}: it receives its own requests, which are dropped from now on: set 'echo: true'",
-        port_.name);
+    stats_.hint.set(
+        "it receives its own requests, which are dropped from now on: set 'echo: true'");
+    spdlog::warn("port {}: {}", port_.name, stats_.hint.text());
   }
 }
 

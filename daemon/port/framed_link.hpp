@@ -17,6 +17,8 @@ class LinkOwner {
   virtual Cut offer(ByteView bytes, bool silent) = 0;
   /// A stretch of bytes that nobody wanted has begun.
   virtual void noise() = 0;
+  /// For the traffic monitor: a frame of the turn under way, which it has sent or got as a reply.
+  virtual void witness(ByteView frame, bool sent) = 0;
   /// An error if the call under way has to end. Asked at least once a second.
   virtual Status interruption() = 0;
 };
@@ -52,7 +54,8 @@ class FramedLink final : public Link {
   /// Hands out what is in the buffer, and stops at what `reply` accepts or needs more bytes for.
   std::optional<Result<Bytes>> digest(const Framer* reply);
   Bytes take(std::size_t size);
-  void drop_noise(std::size_t size);
+  void drop_noise(std::size_t size, bool reply_awaited);
+  void reject(ByteView bytes, const char* why);
 
   Status transmit(ByteView frame);
   Status await_silence();

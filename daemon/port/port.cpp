@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "api/text.hpp"
 #include "port/turn_runner.hpp"
 
 namespace regbridge {
@@ -10,6 +11,8 @@ namespace {
 constexpr Duration reopen_interval = 250ms;
 /// A port that closes again sooner than this has not worked.
 constexpr Duration proving_time = 1s;
+/// So many stretches of noise with no good frame between them.
+constexpr int only_garbage = 4;
 
 }  // namespace
 
@@ -175,6 +178,7 @@ void Port::try_to_open(Time limit) {
 }
 
 void Port::lose_link(const std::string& cause) {
+  stats_.closed_because.set(cause);
   stats_.open = false;
   next_opening_ = transport_->now() + reopen_interval;
   cache_.clear();
@@ -191,14 +195,19 @@ Cut Port::offer(ByteView bytes, bool silent) {
   for (const auto& unit : units_) {
     const auto cut = unit->adapter().cut_unasked(bytes, silent);
     if (cut.kind == Cut::Kind::frame) {
+      record(*unit, "unasked", bytes.first(cut.size));
       const auto status = unit->adapter().take_unasked(*unit, bytes.first(cut.size));
       unit->note_progress();
       if (status) {
+        note_sense();
         unit->heard();
       } else {
         stats_.errors.add(Cause::garbled);
         unit->count_error(Cause::garbled);
         unit->complain(status.error());
+        if (stats_.traffic.is_watched()) {
+          stats_.traffic.add({"error", {}, status.error().detail, unit->key()});
+        }
       }
       return cut;
     }
@@ -209,7 +218,37 @@ Cut Port::offer(ByteView bytes, bool silent) {
   return verdict;
 }
 
+void Port::witness(ByteView frame, bool sent) {
+  if (!sent) {
+    note_sense();
+  }
+  record(*current_, sent ? "sent" : "reply", frame);
+}
+
+void Port::record(const Unit& unit, std::string_view kind, ByteView frame) {
+  if (stats_.traffic.is_watched()) {
+    auto meaning = unit.adapter().explain(frame, kind == "sent");
+    if (const std::string text(trim(to_text(frame))); meaning.empty() && escaped(text) == text) {
+      meaning = text;
+    }
+    stats_.traffic.add({kind, to_bytes(frame), std::move(meaning), unit.key()});
+  }
+}
+
+void Port::note_sense() {
+  if (std::exchange(stretches_of_noise_, 0) >= only_garbage) {
+    stats_.hint.set("");
+  }
+}
+
 void Port::noise() {
+  if (++stretches_of_noise_ == only_garbage) {
+    stats_.hint.set(
+        "it receives only garbage: check 'baud' and 'format', and on RS-485 whether A and B are "
+        "swapped");
+    spdlog::warn("port {}: {}", config_.name, stats_.hint.text());
+  }
+  stretches_of_noise_ = std::min(stretches_of_noise_, only_garbage + 1);
   stats_.errors.add(Cause::noise);
   if (units_.size() == 1) {
     units_[0]->count_error(Cause::noise);

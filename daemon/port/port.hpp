@@ -22,6 +22,7 @@ class Port final : private LinkOwner {
   }
   [[nodiscard]] const std::vector<std::unique_ptr<Unit>>& units() const { return units_; }
   [[nodiscard]] const PortStats& stats() const { return stats_; }
+  [[nodiscard]] TrafficLog& traffic() { return stats_.traffic; }
   [[nodiscard]] std::size_t queue_depth() const { return jobs_.size(); }
   /// When the worker last showed that it lives, which it does every few seconds at least.
   [[nodiscard]] Time last_progress() const { return last_progress_; }
@@ -53,6 +54,9 @@ class Port final : private LinkOwner {
  private:
   Cut offer(ByteView bytes, bool silent) override;
   void noise() override;
+  void witness(ByteView frame, bool sent) override;
+  void record(const Unit& unit, std::string_view kind, ByteView frame);
+  void note_sense();
   Status interruption() override;
 
   void work();
@@ -84,6 +88,8 @@ class Port final : private LinkOwner {
   Time opened_at_;
   std::uint64_t answers_at_opening_ = 0;
   Time next_opening_;
+  /// Since the last frame that was understood.
+  int stretches_of_noise_ = 0;
   /// The failure last logged, which is not logged again until the port has worked for a while.
   std::string complaint_;
 

@@ -132,6 +132,7 @@ Time Unit::watch(Time now) {
 }
 
 void Unit::port_opened() {
+  offline_because.set("");
   // Only the first opening is waited for.
   lose(Phase::starting, refusal_ == Exception::none ? Exception::none : Exception::no_answer);
   has_run_ = false;
@@ -188,6 +189,7 @@ void Unit::update_online() {
   // Not before every poll has had its turn: a master that sees `online` can read everything.
   if (!status_.online && phase_ == Phase::running && answered_ &&
       std::ranges::all_of(polls_, &PollState::tried)) {
+    offline_because.set("");
     status_.online = true;
     logged_offline_ = false;
     spdlog::info("device {} is online", label_);
@@ -226,6 +228,7 @@ void Unit::start_failed(const Error& error, Time began) {
 }
 
 void Unit::go_offline(const std::string& cause, Time last_attempt) {
+  offline_because.set(cause);
   const auto from = phase_ == Phase::offline ? last_attempt : now();
   lose(Phase::offline, Exception::no_answer);
   next_attempt_ = std::max(from + health_.back_off(), now());

@@ -61,6 +61,8 @@ class Unit final : public Device {
   /// The exception for a request that needs the device now; none if it may wait for its turn.
   [[nodiscard]] Exception unreachable(Time now) const;
   Probes probes;
+  /// Empty while it is starting.
+  Note offline_because;
 
   [[nodiscard]] Adapter& adapter() const { return *adapter_; }
   [[nodiscard]] Phase phase() const { return phase_; }

@@ -42,6 +42,9 @@ class Readable {
   /// Fills `out`, which has `range.count` words.
   virtual Exception read(const Range& range, Time now, std::span<std::uint16_t> out) = 0;
 
+  /// Whether the addresses are there, to read or to write.
+  [[nodiscard]] virtual bool has(const Range& range, bool to_write) const = 0;
+
   struct Part {
     Range range;
     Words words;

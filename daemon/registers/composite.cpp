@@ -123,10 +123,20 @@ std::vector<Point> CompositeSpec::points() const {
   return all;
 }
 
+bool Composite::has(const Range& range, bool to_write) const {
+  std::size_t writable = 0;
+  bool reached = false;
+  for (const auto& mapping : spec_.mappings) {
+    const auto [begin, end] = overlap(mapping, range);
+    writable += mapping.point.writable() ? end - begin : 0;
+    reached =
+        reached || (mapping.point.table() == range.table && mapping.point.end() >= range.end());
+  }
+  return to_write ? writable == range.count : reached;
+}
+
 Exception Composite::read(const Range& range, Time now, std::span<std::uint16_t> out) {
-  if (std::ranges::none_of(spec_.mappings, [&](const Mapping& each) {
-        return each.point.table() == range.table && each.point.end() >= range.end();
-      })) {
+  if (!has(range, false)) {
     return Exception::illegal_address;
   }
   std::ranges::fill(out, 0);
@@ -153,21 +163,21 @@ Exception Composite::read(const Range& range, Time now, std::span<std::uint16_t>
 }
 
 Composite::Parts Composite::split(const Write& write) const {
+  if (!has(write.range(), true)) {
+    return {Exception::illegal_address};
+  }
   Parts parts;
-  std::size_t writable = 0;
   for (const auto& mapping : spec_.mappings) {
-    const auto [begin, end] = overlap(mapping, write.range());
-    if (end == 0 || !mapping.point.writable()) {
+    if (overlap(mapping, write.range()).second == 0) {
       continue;
     }
-    writable += end - begin;
     if (const auto passed = pass_on(mapping, spec_.encoding, write)) {
       add(parts, mapping, *passed);
     } else {
       parts.refusal = Exception::illegal_value;
     }
   }
-  parts.refusal = writable != write.words.size() ? Exception::illegal_address : parts.refusal;
+
   return parts;
 }
 

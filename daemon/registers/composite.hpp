@@ -38,6 +38,8 @@ class Composite final : public Readable {
   [[nodiscard]] const std::string& name() const { return spec_.name; }
   Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
 
+  [[nodiscard]] bool has(const Range& range, bool to_write) const override;
+
   struct Parts {
     struct Part {
       UnitId unit;

@@ -81,6 +81,17 @@ std::optional<std::vector<Words>> EventQueue::entry_of(const Values& values) con
   return entry.size() == points_.oldest.size() ? std::optional{entry} : std::nullopt;
 }
 
+std::vector<std::map<std::size_t, Value>> EventQueue::oldest(std::size_t most) const {
+  std::vector<std::map<std::size_t, Value>> events(std::min(most, queue_.size()));
+  for (std::size_t index = 0; index < events.size(); ++index) {
+    auto point = points_.oldest.begin();
+    for (auto& value : values_of(queue_[index])) {
+      events[index][*point++] = std::move(value);
+    }
+  }
+  return events;
+}
+
 void EventQueue::save(Memento& memento) const {
   if (removed_ == 0 && queue_.empty()) {
     return;

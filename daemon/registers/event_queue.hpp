@@ -19,6 +19,9 @@ class EventQueue {
   void acknowledge(std::uint16_t sequence);
   [[nodiscard]] bool has_room() const { return queue_.size() < capacity_; }
 
+  /// Each of the oldest as its fields, by point.
+  [[nodiscard]] std::vector<std::map<std::size_t, Value>> oldest(std::size_t most) const;
+
   void save(Memento& memento) const;
   /// Takes its rows, unless the event's fields have changed since.
   void load(Memento& memento);

@@ -63,9 +63,15 @@ std::uint16_t GatewayUnit::register_at(std::size_t address, Time now) const {
   return static_cast<std::uint16_t>(word);
 }
 
+bool GatewayUnit::has(const Range& range, bool to_write) const {
+  return !to_write && range.end() <= (range.table == Table::bits
+                                          ? unit_count
+                                          : first_status_address + unit_count * status_stride);
+}
+
 Exception GatewayUnit::read(const Range& range, Time now, std::span<std::uint16_t> out) {
   const bool bits = range.table == Table::bits;
-  if (range.end() > (bits ? unit_count : first_status_address + unit_count * status_stride)) {
+  if (!has(range, false)) {
     return Exception::illegal_address;
   }
   for (std::size_t index = 0; index < range.count; ++index) {

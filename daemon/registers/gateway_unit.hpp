@@ -18,6 +18,8 @@ class GatewayUnit final : public Readable {
   void forget_all() { units_ = {}; }
   Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
 
+  [[nodiscard]] bool has(const Range& range, bool to_write) const override;
+
   static std::vector<Point> points();
   /// Where this unit shows another's status block.
   static Address status_address(UnitId unit);

@@ -81,12 +81,33 @@ Exception Image::read_locked(const Range& range, Time now, std::span<std::uint16
   return exception;
 }
 
-WritePlan Image::plan_locked(const Write& write) const {
+bool Image::has(const Range& range, bool to_write) const {
   std::size_t writable = 0;
-  memory_.for_each_slice(write.range(), [&](const Slice& slice) {
+  memory_.for_each_slice(range, [&](const Slice& slice) {
     writable += memory_.point(slice.point).writable() ? slice.count : 0;
   });
-  if (writable != write.words.size()) {
+  return to_write ? writable == range.count : memory_.contains(range);
+}
+
+Image::View Image::inspect(Time now, std::size_t most_events) const {
+  View view;
+  const std::lock_guard lock(mutex_);
+  for (std::size_t index = 0; index < layout_.points.size(); ++index) {
+    const auto& point = layout_.points[index];
+    const auto renewed = memory_.perishable(index) ? memory_.renewed(index) : std::nullopt;
+    view.points.push_back({point.role == Role::status ? Words{status_.registers(now)[point.owner]}
+                                                      : memory_.words(index),
+                           renewed ? std::optional{now - *renewed} : std::nullopt,
+                           servable(index, now)});
+  }
+  for (const auto& queue : events_) {
+    std::ranges::move(queue.oldest(most_events), std::back_inserter(view.events));
+  }
+  return view;
+}
+
+WritePlan Image::plan_locked(const Write& write) const {
+  if (!has(write.range(), true)) {
     return {.refusal = Exception::illegal_address};
   }
 

@@ -76,6 +76,21 @@ class Image final : public Readable {
   /// `unreachable` is what a write gets if it needs the device now.
   Admission admit(const Write& write, Exception unreachable, Time now);
 
+  [[nodiscard]] bool has(const Range& range, bool to_write) const override;
+
+  /// For a person, who is no master to the watchdog.
+  struct View {
+    struct Shown {
+      Words words;
+      std::optional<Duration> age;
+      bool servable;
+    };
+
+    std::vector<Shown> points;
+    std::vector<std::map<std::size_t, Value>> events;
+  };
+  [[nodiscard]] View inspect(Time now, std::size_t most_events) const;
+
   // For the worker: an admitted write.
   [[nodiscard]] WritePlan plan(const Write& write) const;
   [[nodiscard]] Outputs preview(const std::vector<OutputEdit>& edits) const;

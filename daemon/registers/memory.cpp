@@ -45,6 +45,7 @@ void Memory::make_perishable(std::size_t point, std::optional<Duration> limit) {
 
 void Memory::renew(std::size_t point, Time now) {
   auto& cell = cells_[point];
+  cell.renewed = now;
   cell.good_until = cell.limit ? now + *cell.limit : never;
 }
 

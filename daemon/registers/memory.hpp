@@ -68,6 +68,9 @@ class Memory {
   void spoil(std::size_t point);
   void spoil_all();
   [[nodiscard]] bool perishable(std::size_t point) const { return source(point).perishable; }
+  [[nodiscard]] std::optional<Time> renewed(std::size_t point) const {
+    return source(point).renewed;
+  }
   [[nodiscard]] Freshness freshness(std::size_t point, Time now) const;
 
  private:
@@ -80,6 +83,7 @@ class Memory {
     std::optional<Duration> limit;
     /// Empty until first read from the device.
     std::optional<Time> good_until;
+    std::optional<Time> renewed;
   };
 
   [[nodiscard]] const Cell& source(std::size_t point) const {

@@ -82,6 +82,16 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
         });
   }
 
+  [[nodiscard]] Master describe() const {
+    const auto& mishap = conversation_.last_mishap;
+    return {peer_.text(),
+            tls_ != nullptr,
+            conversation_.requests,
+            mishap.exception,
+            Clock::now() - mishap.time,
+            mishap.exception == Exception::none ? "" : explain(mishap, server_.router_)};
+  }
+
   [[nodiscard]] bool shaking_hands() const { return tls_ && !tls_->established(); }
   [[nodiscard]] bool waiting() const { return conversation_.waiting(); }
   [[nodiscard]] Time last_request() const { return last_request_; }
@@ -116,6 +126,10 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
         server_.connections_.splice(server_.connections_.end(), server_.connections_, place_);
       }
       more = took && tls_ && (!tls_->starved() || tls_->ended());
+    }
+    if (const auto& mishap = conversation_.last_mishap; mishap.time > hinted_) {
+      hinted_ = mishap.time;
+      server_.log_hint(peer_, mishap);
     }
     if (!send()) {
       close(Closure::peer);
@@ -215,6 +229,7 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
   Conversation conversation_;
   std::list<std::shared_ptr<Connection>>::iterator place_;
   Time last_request_ = Clock::now();
+  Time hinted_;
   bool receiving_ = false;
   bool sending_ = false;
   bool watching_ = false;

@@ -79,8 +79,16 @@ void Conversation::answer_now(std::uint16_t transaction, UnitId unit, ByteView r
     stats_.denied.add();
   }
   end_frame(out, start);
-  stats_.count(request[0], exception_in(ByteView(out).subspan(start + header_size)));
+  count(unit, request, exception_in(ByteView(out).subspan(start + header_size)), now);
   stats_.immediate_durations.observe(now - arrived);
+}
+
+void Conversation::count(UnitId unit, ByteView request, Exception exception, Time now) {
+  stats_.count(request[0], exception);
+  ++requests;
+  if (exception != Exception::none) {
+    last_mishap = {unit, to_bytes(request), exception, now};
+  }
 }
 
 bool Conversation::blocked(std::list<Pending>::const_iterator request, bool on_port) const {
@@ -109,7 +117,7 @@ void Conversation::start_pending() {
 void Conversation::answered(std::uint64_t id, ByteView outcome, Time now) {
   const auto request = std::ranges::find(pending_, id, &Pending::id);
   const auto reply = router_.finish(request->unit, request->pdu, outcome, now);
-  stats_.count(request->pdu[0], exception_in(reply));
+  count(request->unit, request->pdu, exception_in(reply), now);
   stats_.port_durations.observe(now - request->arrived);
   if (!reply.empty()) {
     Bytes frame;

@@ -4,6 +4,7 @@
 #include <list>
 
 #include "metrics/server_stats.hpp"
+#include "server/hints.hpp"
 #include "server/permissions.hpp"
 #include "server/router.hpp"
 
@@ -19,6 +20,8 @@ class Conversation {
       : router_(router), stats_(stats), courier_(std::move(courier)) {}
 
   Permissions permissions;
+  std::uint64_t requests = 0;
+  Mishap last_mishap;
 
   /// Where to receive into. Empty while the master is held back, or nothing more can come.
   [[nodiscard]] std::span<std::uint8_t> room();
@@ -55,6 +58,7 @@ class Conversation {
   [[nodiscard]] bool needs_port(UnitId unit, ByteView request) const {
     return router_.needs_port(unit, request) && permissions.allow(unit, request);
   }
+  void count(UnitId unit, ByteView request, Exception exception, Time now);
   void start_pending();
   [[nodiscard]] bool blocked(std::list<Pending>::const_iterator request, bool on_port) const;
   void test_for_life();

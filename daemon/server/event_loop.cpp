@@ -1,6 +1,7 @@
 #include "server/event_loop.hpp"
 
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <list>
@@ -60,6 +61,8 @@ void EventLoop::run() {
   const auto work = asio::make_work_guard(parts_->io);
   parts_->io.run();
 }
+
+void EventLoop::post(std::function<void()> call) { asio::post(parts_->io, std::move(call)); }
 
 void EventLoop::stop() { parts_->io.stop(); }
 

@@ -25,7 +25,8 @@ class EventLoop {
   void on_signals(const std::vector<int>& signals, std::function<void(int)> call);
 
   void run();
-  /// For any thread.
+  // For any thread.
+  void post(std::function<void()> call);
   void stop();
 
  private:

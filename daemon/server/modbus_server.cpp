@@ -83,6 +83,24 @@ void ModbusServer::log_refusal(const Endpoint& peer, const std::string& why) {
   next_warning_ = warn ? Clock::now() + 10s : next_warning_;
 }
 
+void ModbusServer::log_hint(const Endpoint& peer, const Mishap& mishap) {
+  const bool wrong_unit = mishap.exception == Exception::no_path && !router_.knows(mishap.unit);
+  auto& next = next_hints_[wrong_unit ? 0 : 1];
+  if ((wrong_unit || mishap.exception == Exception::illegal_address) && mishap.time >= next) {
+    next = mishap.time + 1min;
+    spdlog::warn("master {}, {}", peer.text(), explain(mishap, router_));
+  }
+}
+
+std::vector<ModbusServer::Master> ModbusServer::masters() const {
+  std::vector<Master> list;
+  for (auto each = connections_.rbegin(); each != connections_.rend() && list.size() < 100;
+       ++each) {
+    list.push_back((*each)->describe());
+  }
+  return list;
+}
+
 // Right after a reply a read finds nothing, which costs as much as one that finds something. When
 // the other masters have had their turns, a busy one's next request is there.
 void ModbusServer::read_soon(std::shared_ptr<Connection> connection) {

@@ -4,6 +4,7 @@
 #include <list>
 
 #include "metrics/server_stats.hpp"
+#include "server/hints.hpp"
 #include "server/listener.hpp"
 #include "server/router.hpp"
 #include "server/tls.hpp"
@@ -21,6 +22,18 @@ class ModbusServer {
   [[nodiscard]] std::vector<Endpoint> addresses() const { return plain_.addresses(); }
   [[nodiscard]] std::vector<Endpoint> tls_addresses() const { return secure_.addresses(); }
 
+  struct Master {
+    std::string address;
+    bool tls;
+    std::uint64_t requests;
+    /// The last one, with its age and its cause.
+    Exception exception;
+    Duration age;
+    std::string cause;
+  };
+  /// The most recently active, up to a hundred.
+  [[nodiscard]] std::vector<Master> masters() const;
+
   /// Ends stalled handshakes, and applies `idle_timeout`. To be called about once a second.
   void close_idle_connections(Time now);
 
@@ -29,6 +42,7 @@ class ModbusServer {
 
   void admit(Listener::Accepted accepted, bool by_tls);
   void log_refusal(const Endpoint& peer, const std::string& why);
+  void log_hint(const Endpoint& peer, const Mishap& mishap);
   void read_soon(std::shared_ptr<Connection> connection);
   void make_room();
 
@@ -42,6 +56,8 @@ class ModbusServer {
   std::vector<std::shared_ptr<Connection>> readers_;
   bool warned_of_limit_ = false;
   Time next_warning_;
+  /// For a wrong unit, and for a wrong address.
+  std::array<Time, 2> next_hints_;
   Listener plain_;
   Listener secure_;
 };

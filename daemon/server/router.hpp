@@ -24,6 +24,11 @@ class Router {
   /// Whether a request has to wait for an earlier one of the same master, so that each master's
   /// requests take effect in the order sent. Requests that cannot affect each other overtake.
   [[nodiscard]] bool must_follow(UnitId unit, bool needs_port, UnitId earlier) const;
+  /// Null for a forwarded unit, and for one that is not there.
+  [[nodiscard]] Readable* readable(UnitId unit);
+  [[nodiscard]] bool knows(UnitId unit) {
+    return readable(unit) != nullptr || routes_[unit].unit != nullptr;
+  }
   [[nodiscard]] bool is_answered(UnitId unit) const { return unit != 0 || answer_broadcasts_; }
 
  private:
@@ -35,7 +40,6 @@ class Router {
     bool retained = false;
   };
 
-  [[nodiscard]] Readable* readable(UnitId unit);
   void broadcast(Request request);
   void write_through(Composite& layout, Request request);
 

@@ -1,8 +1,8 @@
-#include "cli/option_reference.hpp"
+#include "listing/option_reference.hpp"
 
-#include "cli/text_table.hpp"
 #include "config/schema.hpp"
 #include "config/setting_reader.hpp"
+#include "listing/text_table.hpp"
 
 namespace regbridge {
 namespace {

@@ -1,4 +1,4 @@
-#include "cli/text_table.hpp"
+#include "listing/text_table.hpp"
 
 #include <algorithm>
 
@@ -83,7 +83,8 @@ std::string as_csv(const Rows& rows) {
       text += csv_cell(cell) + (&cell == &row.back() ? "\r\n" : ",");
     }
   }
-  return text;
+  // Without the mark, a spreadsheet takes UTF-8 for its local code page.
+  return width_of(text) == text.size() ? text : "\xEF\xBB\xBF" + text;
 }
 
 }  // namespace regbridge

@@ -1,12 +1,12 @@
-#include "cli/register_map.hpp"
+#include "listing/register_map.hpp"
 
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
-#include "cli/text_table.hpp"
 #include "config/device_section.hpp"
 #include "config/directory.hpp"
+#include "listing/text_table.hpp"
 #include "registers/gateway_unit.hpp"
 
 namespace regbridge {

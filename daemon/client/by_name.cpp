@@ -1,0 +1,221 @@
+#include "client/by_name.hpp"
+
+#include <fmt/chrono.h>
+
+#include <iostream>
+#include <thread>
+
+#include "api/text.hpp"
+#include "client/named_master.hpp"
+#include "config/typed_value.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+using Entry = const Directory::value_type*;
+
+/// The point of that name, or all whose names start with it, by address.
+std::vector<Entry> look_up(const Directory& directory, const std::string& name) {
+  std::vector<Entry> found;
+  for (const auto& entry : directory) {
+    if (entry.first == name) {
+      return {&entry};
+    }
+    if (entry.first.starts_with(name + ".")) {
+      found.push_back(&entry);
+    }
+  }
+  if (found.empty()) {
+    throw std::runtime_error("there is no point " + in_quotes(name) + ": " +
+                             suggest_point(name, directory));
+  }
+  std::ranges::stable_sort(found, {}, [](Entry each) {
+    return std::tuple{each->second.unit, each->second.point.table(),
+                      each->second.point.field.address};
+  });
+  return found;
+}
+
+std::string shown(const Field& field, const Value& value) {
+  std::string text;
+  for (const char each : value.text) {
+    text +=
+        static_cast<unsigned char>(each) >= 0xA0 ? latin1_to_utf8({&each, 1}) : escaped({&each, 1});
+  }
+  for (const auto number : value.numbers) {
+    text += fmt::format("{}{}", text.empty() ? "" : " ", engineering_value(field, number));
+  }
+  return field.type == Type::text ? '"' + text + '"'
+                                  : text + (field.units.empty() ? "" : " ") + field.units;
+}
+
+std::string line_for(Entry entry, const Result<Values>& read) {
+  return entry->first + (read ? " = " + shown(entry->second.point.field, read->front())
+                              : ": " + read.error().detail);
+}
+
+template <typename Outcome>
+Outcome require(Outcome outcome, const std::string& name) {
+  if (!outcome) {
+    throw std::runtime_error(name + ": " + outcome.error().detail);
+  }
+  return outcome;
+}
+
+void require(const Status& status, const std::string& name) { (void)require<Status>(status, name); }
+
+Write typed_write(const Directory& directory, const std::string& name,
+                  std::vector<std::string> typed) {
+  const auto found = look_up(directory, name);
+  const auto& [unit, point, encoding] = found[0]->second;
+  if (found[0]->first != name || !point.writable()) {
+    throw std::runtime_error(in_quotes(name) + " cannot be written: name an output or a command");
+  }
+  if (typed.size() == 1 && point.field.type != Type::text) {
+    const auto whole = typed[0];
+    const auto pieces = split(whole, ',');
+    typed.assign(pieces.begin(), pieces.end());
+  }
+  return *require(write_for(point, typed, encoding), name);
+}
+
+void fire(NamedMaster& master, const Directory& directory, const std::string& command) {
+  const auto& trigger = directory.at(command + ".trigger");
+  const auto next = require(master.read({&trigger}), command)->front().integer() % 0xFFFF + 1;
+  require(master.write(
+              trigger.unit,
+              {Table::registers, trigger.point.field.address, {static_cast<std::uint16_t>(next)}}),
+          command);
+  // Under `write_mode: queued` it has not run yet.
+  const auto done = directory.find(command + ".done");
+  for (int tries = 0; done != directory.end() && tries < 300 &&
+                      require(master.read({&done->second}), command)->front().integer() != next;
+       ++tries) {
+    std::this_thread::sleep_for(50ms);
+  }
+  for (const auto* entry : look_up(directory, command)) {
+    if (entry->second.point.role == Role::outcome && !entry->first.ends_with(".done")) {
+      const auto read = require(master.read({&entry->second}), command);
+      std::cout << line_for(entry, read) << '\n';
+      if (entry->first == command + ".result" && read->front().flag()) {
+        throw std::runtime_error(command + " has failed");
+      }
+    }
+  }
+}
+
+/// The oldest event as one line, empty if there is none; and the write that removes it.
+std::pair<std::string, Write> oldest_event(NamedMaster& master, const Directory& directory,
+                                           const std::string& event) {
+  std::vector<const Located*> points;
+  for (const auto* entry : look_up(directory, event)) {
+    const auto own = entry->first.substr(event.size() + 1);
+    if (own != "ack" && own != "pending" && own != "count" && own != "lost" &&
+        !own.starts_with("last.")) {
+      points.push_back(&entry->second);
+    }
+  }
+  const auto values = *require(master.read(points), event);
+  std::string line = event;
+  for (std::size_t index = 0; index < points.size(); ++index) {
+    const auto& field = points[index]->point.field;
+    line += fmt::format(" {}={}", split(field.name, '.').back(), shown(field, values[index]));
+  }
+  return {values[0].flag() ? line : "",
+          {Table::registers,
+           directory.at(event + ".ack").point.field.address,
+           {values[0].integer<std::uint16_t>()}}};
+}
+
+}  // namespace
+
+bool get_points(const Config& config, const Endpoint& gateway,
+                const std::vector<std::string>& names) {
+  const auto directory = directory_of(config);
+  std::vector<Entry> entries;
+  for (const auto& name : names) {
+    std::ranges::copy(look_up(directory, name), std::back_inserter(entries));
+  }
+  NamedMaster master(gateway);
+  bool all = true;
+  for (const auto* entry : entries) {
+    const auto read = master.read({&entry->second});
+    (read ? std::cout : std::cerr) << line_for(entry, read) << '\n';
+    all = all && read;
+  }
+  return all;
+}
+
+void set_points(const Config& config, const Endpoint& gateway,
+                const std::vector<std::string>& words) {
+  const auto directory = directory_of(config);
+  const bool is_command = directory.contains(words[0] + ".trigger");
+  std::vector<std::pair<std::string, Write>> writes;
+  if (!is_command && words[0].find('=') == std::string::npos) {
+    writes.emplace_back(words[0],
+                        typed_write(directory, words[0], {words.begin() + 1, words.end()}));
+  } else {
+    for (auto word = words.begin() + (is_command ? 1 : 0); word != words.end(); ++word) {
+      const auto equals = word->find('=');
+      if (equals == std::string::npos) {
+        throw std::runtime_error(in_quotes(*word) + " has no name: write NAME=VALUE");
+      }
+      const auto name = (is_command ? words[0] + "." : "") + word->substr(0, equals);
+      writes.emplace_back(name, typed_write(directory, name, {word->substr(equals + 1)}));
+    }
+  }
+  NamedMaster master(gateway);
+  for (const auto& [name, write] : writes) {
+    require(master.write(directory.at(name).unit, write), name);
+  }
+  if (is_command) {
+    fire(master, directory, words[0]);
+  }
+}
+
+void watch_points(const Config& config, const Endpoint& gateway,
+                  const std::vector<std::string>& names, const Watching& how) {
+  const auto directory = directory_of(config);
+  std::vector<Entry> entries;
+  for (const auto& name : names) {
+    const auto found = look_up(directory, name);
+    // An event is watched as a whole, by way of its ack.
+    std::ranges::copy_if(found, std::back_inserter(entries), [&](Entry each) {
+      return found.size() == 1 || each->second.point.role != Role::event;
+    });
+  }
+  NamedMaster master(gateway);
+  std::map<Entry, std::string> last;
+  std::size_t printed = 0;
+  const auto report = [&](Entry entry, const std::string& line) {
+    const bool news = std::exchange(last[entry], line) != line && !line.empty();
+    if (news && !(std::cout << fmt::format("{:%T} {}", fmt::localtime(std::time(nullptr)), line)
+                            << std::endl)) {
+      throw std::runtime_error("cannot write the output");
+    }
+    printed += news ? 1 : 0;
+  };
+  for (;;) {
+    bool more = false;
+    for (const auto* entry : entries) {
+      if (entry->second.point.role != Role::ack || !entry->first.ends_with(".ack")) {
+        report(entry, line_for(entry, master.read({&entry->second})));
+      } else {
+        const auto [line, ack] =
+            oldest_event(master, directory, entry->first.substr(0, entry->first.size() - 4));
+        report(entry, line);
+        if (how.acknowledge && !line.empty()) {
+          require(master.write(entry->second.unit, ack), entry->first);
+          more = true;
+        }
+      }
+      if (how.lines > 0 && printed >= how.lines) {
+        return;
+      }
+    }
+    std::this_thread::sleep_for(more ? 0s : how.interval);
+  }
+}
+
+}  // namespace regbridge

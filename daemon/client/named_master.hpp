@@ -1,0 +1,29 @@
+// A connection to the gateway, for points that have been looked up.
+#pragma once
+
+#include <modbus.h>
+
+#include "config/directory.hpp"
+
+namespace regbridge {
+
+/// Throws std::runtime_error when the connection fails. An exception reply is Fault::refused.
+class NamedMaster {
+ public:
+  explicit NamedMaster(Endpoint gateway);
+  NamedMaster(const NamedMaster&) = delete;
+  ~NamedMaster() { ::modbus_close(context_.get()); }
+
+  /// In one request, so they have to lie close together in one table of one unit.
+  Result<Values> read(const std::vector<const Located*>& points);
+  Status write(UnitId unit, const Write& write);
+
+ private:
+  Status outcome(int result);
+  void select(UnitId unit);
+
+  Endpoint gateway_;
+  std::unique_ptr<modbus_t, void (*)(modbus_t*)> context_;
+};
+
+}  // namespace regbridge

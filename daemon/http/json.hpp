@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "http/http_server.hpp"
+
+namespace regbridge {
+
+using Json = nlohmann::ordered_json;
+
+inline HttpResponse json_response(const Json& body, unsigned status = 200) {
+  return {status, "application/json",
+          body.dump(2, ' ', false, Json::error_handler_t::replace) + "\n"};
+}
+
+inline HttpResponse json_error(unsigned status, const std::string& message) {
+  return json_response({{"error", message}}, status);
+}
+
+/// Without ".0" where it is whole.
+inline Json json_number(double number) {
+  return std::trunc(number) == number && std::abs(number) < 1e15
+             ? Json(static_cast<std::int64_t>(number))
+             : Json(number);
+}
+
+/// An object whose values are at most lists; anything else gives a value that is no object.
+inline Json json_in(const HttpRequest& request) {
+  const auto shallow = [](int depth, Json::parse_event_t, const Json&) { return depth < 3; };
+  return Json::parse(request.body.empty() ? "{}" : request.body, shallow, false);
+}
+
+/// As a person would type it.
+inline std::string typed_text(const Json& value) {
+  return value.is_string()    ? value.get<std::string>()
+         : value.is_boolean() ? std::to_string(value.get<int>())
+                              : value.dump();
+}
+
+}  // namespace regbridge

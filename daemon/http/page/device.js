@@ -1,0 +1,109 @@
+// One device: its points, their trends, and its pending events.
+import {button, fill, get, h, path, post, setText, table} from './dom.js';
+import {faceCard} from './faces.js';
+import {stateOf} from './overview.js';
+
+const TREND_LENGTH = 75;
+const GROUPS = {reading: 'Readings', output: 'Outputs', event: 'Events', command: 'Commands', status: 'Status'};
+
+const plain = (value) => (Array.isArray(value) ? value.join(' ') : String(value));
+
+/** One line for each element, with gaps where the value was not known. */
+function drawTrend(canvas, history) {
+  const pen = canvas.getContext('2d');
+  const known = history.flat().filter((value) => value !== null);
+  const [low, high] = [Math.min(...known), Math.max(...known)];
+  pen.clearRect(0, 0, canvas.width, canvas.height);
+  pen.strokeStyle = getComputedStyle(canvas).color;
+  pen.lineWidth = 2;
+  pen.beginPath();
+  for (let element = 0; element < Math.min(4, history.at(-1).length); ++element) {
+    history.forEach((values, index) => {
+      const value = values[element] ?? null;
+      const y = canvas.height * (high > low ? 0.9 - (0.8 * (value - low)) / (high - low) : 0.5);
+      const joined = (history[index - 1]?.[element] ?? null) !== null;
+      if (value !== null) pen[joined ? 'lineTo' : 'moveTo']((canvas.width * index) / TREND_LENGTH, y);
+    });
+  }
+  pen.stroke();
+}
+
+function writer(route, point, latest) {
+  if (point.name.endsWith('.trigger')) {
+    return button('Run', () => post(route, {value: (latest(point.name) % 65535) + 1}));
+  }
+  if (point.name.endsWith('.ack')) {
+    return button('Acknowledge', () => post(route, {value: latest(point.name.replace(/ack$/, 'sequence'))}));
+  }
+  const input = h('input', {ariaLabel: `New value of ${point.name}`, name: point.name});
+  const onsubmit = (event) => {
+    event.preventDefault();
+    post(route, {value: point.type === 'text' ? input.value : input.value.trim().split(/\s+/)});
+  };
+  return h('form', {onsubmit}, input, h('button', {}, 'Set'));
+}
+
+function pointRow(device, point, mayWrite, latest) {
+  const [value, raw, age] = [h('div.value'), h('div.mono.dim.raw'), h('td.dim')];
+  const canvas = point.kind === 'reading' && point.type !== 'text' && h('canvas.trend', {width: 200, height: 44});
+  const history = [];
+  return {
+    element: h('tr', {title: point.description.replaceAll('`', '')},
+      h('td.name', {}, point.name),
+      h('td.dim', {}, `${point.table === 'bit' ? 'bit ' : ''}${point.address}`),
+      h('td.wide', {}, value, raw),
+      age,
+      h('td', {}, canvas, mayWrite && point.writable && writer(path('devices', device.name, point.name), point, latest))),
+    update(now) {
+      const words = now.raw?.map((word) => word.toString(16).toUpperCase().padStart(4, '0')) ?? [];
+      setText(value, now.raw ? `${plain(now.value)} ${now.units}` : 'not known (exception 0B)');
+      setText(raw, now.table === 'bit' ? '' : words.join(' ').replace(/( 0000){4,}$/, ' …'));
+      setText(age, now.age === null ? '' : `${now.age.toFixed(1)} s`);
+      if (canvas) {
+        if (history.push([now.value].flat()) > TREND_LENGTH) history.shift();
+        drawTrend(canvas, history);
+      }
+    },
+  };
+}
+
+export function deviceView(device, status) {
+  const [state, events, groups] = [h('p'), h('section'), h('div')];
+  const face = status.simulated && faceCard(device);
+  const rows = new Map();
+  let points = [];
+  const latest = (name) => points.find((point) => point.name === name).value;
+
+  function group([kind, title]) {
+    const members = points.filter((point) => (point.name.startsWith('status.') ? 'status' : point.kind) === kind);
+    for (const point of members) rows.set(point.name, pointRow(device, point, status.writes !== 'off', latest));
+    const body = h('tbody', {}, members.map((point) => rows.get(point.name).element));
+    return members.length > 0 && h('details', {open: kind === 'reading' || kind === 'output'},
+      h('summary', {}, title), table(['Point', 'Address', 'Value and registers', 'Age', ''], body));
+  }
+
+  return {
+    element: h('div', {},
+      h('section', {},
+        h('h2', {}, device.name, h('span.dim', {}, ` ${device.adapter}, unit ${device.unit}`)),
+        state,
+        h('p.links', {},
+          h('a', {href: '#' + path('traffic', device.port)}, `Traffic on ${device.port}`),
+          h('a', {href: `api/map.csv?device=${path(device.device)}`, download: `${device.device}.csv`}, 'Download its map'))),
+      face && h('div.cards', {}, face.element), events, groups),
+    async update(now) {
+      const current = now.devices.find((each) => each.name === device.name);
+      fill(state, {...current, errors: 0}, () => stateOf(current));
+      const body = await get(path('devices', device.name));
+      points = body.points;
+      fill(groups, points.map((point) => [point.name, point.address]), () => (points.length
+        ? Object.entries(GROUPS).map(group).filter(Boolean)
+        : [h('p.dim', {}, 'Its requests are forwarded, so the gateway holds no values. The traffic monitor shows them.')]));
+      for (const point of points) rows.get(point.name).update(point);
+      events.hidden = body.events.length === 0;
+      fill(events, body.events, () => [h('h2', {}, 'Pending events'), h('ol.mono', {}, body.events.map((fields) =>
+        h('li', {}, Object.entries(fields).map(([name, value]) => `${name} = ${plain(value)}`).join(', '))))]);
+      if (face) await face.update(now);
+    },
+  };
+}

@@ -1,0 +1,58 @@
+// Elements and requests. Text only ever becomes text nodes, so nothing from a device is markup.
+
+/** @returns {HTMLElement} for a tag such as "td.mono.dim", with properties and children. */
+export function h(tag, properties = {}, ...children) {
+  const [name, ...classes] = tag.split('.');
+  const element = Object.assign(document.createElement(name), properties);
+  element.classList.add(...classes);
+  element.append(...children.flat().filter((child) => child !== null && child !== false));
+  return element;
+}
+
+/** Leaves an unchanged text alone, so that it can be selected. */
+export function setText(element, text) {
+  if (element.textContent !== String(text)) element.textContent = text;
+}
+
+/** Rebuilds the children only when `key` has changed. */
+export function fill(element, key, build) {
+  const text = JSON.stringify(key);
+  if (element.shown !== text) element.replaceChildren(...build());
+  element.shown = text;
+}
+
+export function table(headings, body) {
+  return h('table', {}, h('thead', {}, h('tr', {}, headings.map((each) => h('th', {}, each)))), body);
+}
+
+export const button = (label, onclick) => h('button', {type: 'button', onclick}, label);
+export const path = (...parts) => parts.map(encodeURIComponent).join('/');
+
+export async function get(route) {
+  const response = await fetch('api/' + route);
+  const body = await response.json();
+  if (!response.ok) throw new Error(body.error);
+  return body;
+}
+
+function toast(text) {
+  const element = Object.assign(document.getElementById('toast'), {textContent: text, hidden: false});
+  clearTimeout(element.timer);
+  element.timer = setTimeout(() => (element.hidden = true), 5000);
+}
+
+async function send(route, body) {
+  const headers = {'Content-Type': 'application/json', Authorization: `Bearer ${sessionStorage.token}`};
+  const response = await fetch('api/' + route, {method: 'POST', headers, body: JSON.stringify(body)});
+  if (response.status === 401 && (sessionStorage.token = prompt('The token of http.token:') ?? '')) {
+    return send(route, body);
+  }
+  if (!response.ok) throw new Error((await response.json()).error);
+}
+
+let lastPost = Promise.resolve();
+
+/** One after the other, so that keys arrive as they were pressed. */
+export function post(route, body = {}) {
+  lastPost = lastPost.then(() => send(route, body)).catch((error) => toast(error.message));
+}

@@ -1,0 +1,46 @@
+// All that the HTTP address serves. It runs on the HTTP thread.
+#pragma once
+
+#include "http/http_server.hpp"
+#include "metrics/gateway_stats.hpp"
+#include "server/modbus_server.hpp"
+#include "simulation/simulation.hpp"
+
+namespace regbridge {
+
+struct Site {
+  std::optional<HttpResponse> serve(const HttpRequest& request,
+                                    const HttpServer::Respond& later) const;
+
+  /// Held while the next two are looked at, and by whoever changes them.
+  std::mutex& structure;
+  const std::shared_ptr<const Config>& config;
+  const std::vector<std::unique_ptr<Port>>& ports;
+
+  const ServerStats& server_stats;
+  const GatewayStats& gateway_stats;
+  const Keeper& keeper;
+  /// Null for real devices.
+  Simulation* simulation;
+  /// The threads that have stopped making progress. Needs `structure`.
+  std::function<std::vector<std::string>()> stalled;
+
+  /// The next two are used on this loop's thread only.
+  EventLoop& server_loop;
+  Router& router;
+  ModbusServer& modbus;
+};
+
+// The routes under /api.
+HttpResponse serve_status(const Site& site);
+void serve_masters(const Site& site, const HttpServer::Respond& later);
+HttpResponse serve_traffic(const Site& site, std::string_view port, const HttpRequest& request);
+HttpResponse serve_device(const Site& site, std::string_view device);
+std::optional<HttpResponse> write_point(const Site& site, std::string_view device,
+                                        std::string_view point, const HttpRequest& request,
+                                        const HttpServer::Respond& later);
+/// `path` is nothing, the device, or the device and an action.
+HttpResponse serve_simulators(Simulation& simulation, std::span<const std::string_view> path,
+                              const HttpRequest& request);
+
+}  // namespace regbridge

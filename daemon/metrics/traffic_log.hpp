@@ -1,0 +1,67 @@
+// A port's latest frames, for the traffic monitor. It records only while someone looks.
+// Thread-safe.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <deque>
+#include <mutex>
+
+#include "api/bytes.hpp"
+#include "api/time.hpp"
+
+namespace regbridge {
+
+class TrafficLog {
+ public:
+  struct Entry {
+    /// "sent", "reply", "unasked", "rejected", or "error" for a remark without bytes.
+    std::string_view kind;
+    Bytes bytes;
+    std::string meaning;
+    std::string device;
+    std::uint64_t number = 0;
+    std::chrono::system_clock::time_point time = std::chrono::system_clock::now();
+  };
+
+  [[nodiscard]] bool is_watched() const {
+    const Time until = watched_until_.load(std::memory_order_relaxed);
+    return until != Time{} && Clock::now() < until;
+  }
+
+  /// Rejected bytes that follow one another become one entry.
+  void add(Entry entry) {
+    const std::lock_guard lock(mutex_);
+    auto* last = entries_.empty() ? nullptr : &entries_.back();
+    if (last != nullptr && entry.kind == "rejected" && last->kind == entry.kind &&
+        last->meaning == entry.meaning && last->number > delivered_ && last->bytes.size() < 256) {
+      append(last->bytes, entry.bytes);
+      return;
+    }
+    entry.number = ++count_;
+    entries_.push_back(std::move(entry));
+    if (entries_.size() > capacity) {
+      entries_.pop_front();
+    }
+  }
+
+  /// Those after this number. Recording goes on for a while.
+  std::vector<Entry> watch(std::uint64_t after) {
+    watched_until_ = Clock::now() + 30s;
+    const std::lock_guard lock(mutex_);
+    delivered_ = count_;
+    return {std::ranges::upper_bound(entries_, after > count_ ? 0 : after, {}, &Entry::number),
+            entries_.end()};
+  }
+
+ private:
+  static constexpr std::size_t capacity = 1000;
+
+  std::atomic<Time> watched_until_ = Time{};
+  std::mutex mutex_;
+  std::deque<Entry> entries_;
+  std::uint64_t count_ = 0;
+  std::uint64_t delivered_ = 0;
+};
+
+}  // namespace regbridge

@@ -1,0 +1,18 @@
+// Why a master got an exception, in words, with the classic mistakes recognised.
+#pragma once
+
+#include "server/router.hpp"
+
+namespace regbridge {
+
+/// A request that ended in an exception.
+struct Mishap {
+  UnitId unit = 0;
+  Bytes request;
+  Exception exception = Exception::none;
+  Time time;
+};
+
+std::string explain(const Mishap& mishap, Router& router);
+
+}  // namespace regbridge

@@ -1,0 +1,105 @@
+"""The JSON API: who may write, the traffic monitor, and the hints."""
+import json
+import socket
+import urllib.error
+
+import pytest
+
+from rig.master import exception_of
+from rig.waiting import wait_for
+
+TOKEN = "0123456789abcdef"
+JSON = {"Content-Type": "application/json"}
+AGENT = "timeout: 2s, points: [{name: level, table: holding, address: 4, scale: 0.1, access: read-write}]"
+RELAYS = """
+    ports:
+      usb: {serial: /dev/ttyUSB0}
+    devices:
+      relays: {adapter: serial-switch, port: usb, unit: 1}
+    """
+
+
+def status_of(gateway, path, value=None, headers=()):
+    try:
+        gateway.get(path, None if value is None else json.dumps({"value": value}).encode(), headers)
+    except urllib.error.HTTPError as error:
+        return error.code
+    return 200
+
+
+def test_real_devices_are_written_only_with_the_token(forward):
+    gateway, bus = forward()
+    assert gateway.reload("units: 1-9, timeout: 2s", "unit: 1, " + AGENT)
+    route = "/api/devices/slaves/level"
+    level = wait_for(lambda: [point for point in gateway.json("/api/devices/slaves")["points"]
+                              if point["name"] == "level" and point["raw"]])[0]
+    assert (level["raw"], level["value"]) == ([1004], 100.4)
+    bearer = {**JSON, "Authorization": "Bearer " + TOKEN}
+    assert status_of(gateway, route, 1.5, bearer) == 403
+
+    assert gateway.reload("http: {", f"http: {{token: {TOKEN}, hosts: [gateway.example], ")
+    for headers, status in [(JSON, 401), ({**bearer, "Authorization": f"Bearer {TOKEN}x"}, 401),
+                            ({**bearer, "Content-Type": "text/plain"}, 403),
+                            ({**bearer, "Host": "other.example"}, 403)]:
+        assert status_of(gateway, route, 1.5, headers) == status
+    for value in (-1, 6553.6, "x", [1, 2], {}):
+        assert status_of(gateway, route, value, bearer) == 400
+    assert all(pdu[0] == 3 for _, pdu in bus.requests)
+
+    assert status_of(gateway, route, 1.5, {**bearer, "Host": "gateway.example:9502"}) == 200
+    assert [pdu.hex() for _, pdu in bus.requests if pdu[0] != 3] == ["060004000f"]
+    assert "writes slaves.level = 1.5" in gateway.log() and TOKEN not in gateway.log()
+    assert status_of(gateway, "/api/status", headers={"Host": "other.example"}) == 403
+    assert status_of(gateway, "/metrics", headers={"Host": "other.example"}) == 200
+
+
+def test_traffic_is_recorded_only_for_a_viewer_and_says_why_a_frame_was_rejected(forward):
+    gateway, bus = forward(device="timeout: 500ms, retries: 0")
+    master = gateway.master(1)
+    master.read(0)
+    assert gateway.json("/api/traffic/bus") == []
+    master.read(7)
+    sent, reply = gateway.json("/api/traffic/bus")
+    assert (sent["kind"], reply["kind"]) == ("sent", "reply")
+    assert sent["hex"].startswith("01 03 00 07 00 01") and "read" in sent["meaning"]
+
+    bus.deliver = lambda frame: bus.line.send(frame[:-1] + bytes([frame[-1] ^ 1]))
+    assert exception_of(master.read, 7) == 0x0B
+    later = gateway.json(f"/api/traffic/bus?after={reply['number']}")
+    assert [entry["meaning"] for entry in later if entry["kind"] == "rejected"][0]
+
+
+@pytest.mark.parametrize("deliver, hint", [
+    (lambda bus, frame: bus.line.send(b"\xfe\x80\x00\xf8\x80"), "check 'baud' and 'format'"),
+    (lambda bus, frame: bus.line.send(bytes.fromhex("010300000001840a") + frame), "set 'echo: true'"),
+], ids=["garbage", "echo"])
+def test_a_mistake_on_the_line_gets_its_hint(forward, deliver, hint):
+    gateway, bus = forward(device="timeout: 200ms")
+    bus.deliver = lambda frame: deliver(bus, frame)
+    master = gateway.master(1)
+    wait_for(lambda: exception_of(master.read, 0) >= 0 and hint in gateway.json("/api/status")["ports"][0]["hint"])
+    assert hint in gateway.log()
+
+
+def test_a_masters_mistake_gets_its_hint(simulate):
+    gateway = simulate(RELAYS)
+    master = gateway.master(1)
+    for request, hint in [((master.read, 40001, 16), "40001 is probably 0"),
+                          ((master.write, 99, [0, 0]), "starts at 100"),
+                          ((master.read_bits, 100, 40), "only 32 can be had"),
+                          ((gateway.master(9).read, 0), "one of 1, 255")]:
+        assert exception_of(*request)
+        assert hint in gateway.get("/api/masters")
+    assert "40001 is probably 0" in gateway.log() and "one of 1, 255" in gateway.log()
+
+
+def test_stalled_http_clients_hold_up_no_scrape(simulate):
+    gateway = simulate(RELAYS)
+    stalled = [socket.create_connection(("127.0.0.1", gateway.http_port)) for _ in range(200)]
+    stalled[-1].sendall(b"GET /api/status HTTP/1.1\r\n")
+    assert "regbridge_" in gateway.get("/metrics")
+    # The last one has not run out of time, so the scrape has not waited for that.
+    stalled[-1].sendall(b"Host: localhost\r\n\r\n")
+    assert stalled[-1].recv(12) == b"HTTP/1.1 200"
+    for each in stalled:
+        each.close()

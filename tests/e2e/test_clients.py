@@ -1,0 +1,96 @@
+"""get, set, watch and scan, and what helps with typing: the schema and the shell's completion."""
+import json
+import os
+import re
+import subprocess
+import termios
+
+import jsonschema
+import pytest
+import yaml
+
+from rig.bus import Bus
+from rig.gateway import BUILD, ROOT, regbridge
+from rig.waiting import wait_for
+
+PLANT = """
+    ports:
+      usb: {serial: /dev/ttyUSB0}
+      com: {serial: /dev/ttyS0}
+    devices:
+      relays: {adapter: serial-switch, port: usb, unit: 1}
+      room: {adapter: saia-d290, port: com, unit: 2}
+    """
+
+
+def test_points_are_read_written_and_watched_by_name(simulate):
+    gateway = simulate(PLANT)
+    room, relays = (gateway.device(name).wait_online() for name in ("room", "relays"))
+
+    def run(command, *words):
+        return regbridge(command, gateway.file, "--gateway", f"127.0.0.1:{gateway.port}", *words)
+
+    room.operate("climate", temperature=-35)
+    wait_for(lambda: run("get", "room.temperature").stdout == "room.temperature = -3.5 °C\n")
+    assert run("set", "room.line1", "Größe, 5").returncode == 0
+    assert run("get", "room.line1").stdout == 'room.line1 = "Größe, 5"\n'
+
+    relays.operate("set_analog", input=3, value=700)
+    for count in (1, 2):
+        assert "values = 700" in run("set", "relays.sample", "input=3", "count=1").stdout
+        assert relays["sample.done"] == count
+
+    for key in ("up", "down"):
+        room.operate("press", key=key)
+    wait_for(lambda: room["key.pending"] == 2)
+    assert "code=11" in run("watch", "room.key", "--count", 1).stdout and room["key.pending"] == 2
+    assert re.findall(r"code=(\d+)", run("watch", "room.key", "--ack", "--count", 2).stdout) == ["11", "5"]
+    assert room["key.pending"] == 0
+
+    for words, message in [(["get", "room.temprature"], "did you mean 'room.temperature'"),
+                           (["set", "room.temperature", "1"], "cannot be written"),
+                           (["set", "room.line1=new", "room.contrast=70000"], "room.contrast: ")]:
+        result = run(*words)
+        assert result.returncode == 1 and message in result.stderr
+    assert room["line1"] == "Größe, 5"
+    relays.operate("unplug")
+    wait_for(lambda: run("get", "relays.analog").returncode == 1)
+
+
+def test_scan_finds_the_rate_and_the_units_with_reads_only(serial_line, tmp_path):
+    bus = Bus(serial_line(), addresses=(2, 12))
+    bus.deliver = lambda frame: termios.tcgetattr(bus.line.near_fd)[5] == termios.B19200 and bus.line.send(frame)
+    result = regbridge("scan", bus.line.path, "--baud", "9600,19200", "--format", "8n1", "--units", "1-12",
+                       "--timeout", "300ms")
+    assert "baud: 19200" in result.stdout and "units: [2, 12]" in result.stdout, result.stderr
+    assert "9600 8N1" in result.stderr and {pdu[0] for _, pdu in bus.requests} == {3}
+    (tmp_path / "found.yaml").write_text(result.stdout)
+    assert regbridge("check", tmp_path / "found.yaml").returncode == 0
+
+    result = regbridge("scan", bus.line.path, "--baud", "9600", "--format", "8N1", "--units", "1")
+    assert (result.returncode, result.stdout) == (1, "") and "nothing has answered" in result.stderr
+
+
+def test_the_schema_takes_the_examples_and_finds_mistakes():
+    schema = json.loads(regbridge("schema").stdout)
+    jsonschema.Draft7Validator.check_schema(schema)
+    validator = jsonschema.Draft7Validator(schema)
+    for file in [*(ROOT / "config").glob("*.yaml"), None]:
+        validator.validate(json.loads(json.dumps(yaml.safe_load(file.read_text() if file else PLANT))))
+    for old, new in [("unit: 1", "unit: 1, timout: 1s"), ("saia-d290", "saia"), ("unit: 1", "unit: 1, timeout: 5")]:
+        assert not validator.is_valid(yaml.safe_load(PLANT.replace(old, new)))
+
+
+@pytest.mark.parametrize("line, offered", [
+    ("regbridge sc", ["scan", "schema"]),
+    ("regbridge run --s", ["--simulate"]),
+    ("regbridge map config/demo.yaml --format c", ["csv"]),
+    ("regbridge get config/demo.yaml room.te", ["room.temperature"]),
+    ("regbridge check config/dem", ["config/demo.yaml"]),
+])
+def test_bash_completes(line, offered):
+    script = (f"source packaging/completion.bash; COMP_WORDS=({line}); COMP_CWORD={line.count(' ')}; "
+              "_regbridge; echo ${COMPREPLY[*]}")
+    result = subprocess.run(["bash", "-c", script], cwd=ROOT, capture_output=True, text=True,
+                            env={"PATH": f"{BUILD}:{os.environ['PATH']}"})
+    assert sorted(result.stdout.split()) == offered

@@ -1,0 +1,92 @@
+"""The page, in headless Chromium."""
+import pytest
+
+from rig.browser import Browser
+from rig.gateway import ROOT
+from rig.master import exception_of
+from rig.waiting import wait_for
+
+DEMO = "ports:" + (ROOT / "config/demo.yaml").read_text().split("\nports:")[1]
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+@pytest.fixture
+def browser():
+    made = Browser()
+    try:
+        yield made
+        assert made.errors() == []
+    finally:
+        made.driver.quit()
+
+
+def test_the_faces_and_modbus_are_two_sides_of_one_device(browser, simulate):
+    gateway = simulate(DEMO)
+    room, sign, relays, terminal, panel = (gateway.device(name).wait_online()
+                                           for name in ("room", "sign", "relays", "terminal", "panel"))
+    browser.open(gateway, "simulators")
+
+    for key in ("up", "enter"):
+        browser.find(f"#face-room button[aria-label={key}]").click()
+    assert [wait_for(lambda: room.take("key"))["code"] for _ in range(2)] == [11, 13]
+
+    sign["text"] = "Hola mundo"
+    browser.wait_text("#face-sign .led", "Hola mundo")
+    relays.master.write_bit(5, 1)
+    browser.wait_text("#face-relays .lamp.on", "5")
+    browser.wait_text("#face-terminal .lcd", "Pieces?")
+    for key in ("4", "2", "ENTER"):
+        browser.find(f"//*[@id='face-terminal']//button[.='{key}']").click()
+    assert wait_for(lambda: terminal.take("record")) == {"pieces": 42}
+    browser.find("#face-panel canvas").click()
+    wait_for(lambda: abs(panel["touch_x"] - 240) < 5)
+
+    browser.find("#face-relays input[name=plugged]").click()
+    browser.find("//nav/a[.='Overview']").click()
+    browser.wait_text("//tr[td/a[.='relays']]", "is not there: plug it in")
+
+
+def test_what_a_device_or_a_master_sends_stays_text(browser, start, serial_line):
+    line = serial_line()
+    gateway = start(f"""
+        ports:
+          usb: {{serial: {line.path}}}
+        devices:
+          scanner: {{adapter: custom, protocol: line-scanner, port: usb, unit: 1}}
+        """)
+    browser.open(gateway, "traffic/usb")
+    browser.wait_text("p.cause", "Nothing has passed")
+    line.send(MARKUP.encode() + b"\r\n")
+    browser.wait_text("tbody", MARKUP)
+    assert browser.script("document.images.length") == 0
+
+    browser.find("//button[.='Pause']").click()
+    line.send(b"second\r\n")
+    wait_for(lambda: len(gateway.json("/api/traffic/usb")) >= 2)
+    assert "second" not in browser.find("tbody").text
+    browser.find("//button[.='Resume']").click()
+    browser.wait_text("tbody", "second")
+    browser.find("input[type=search]").send_keys("second")
+    assert MARKUP not in browser.find("tbody").text
+
+    browser.open(gateway, "device/scanner")
+    browser.wait_text("ol", MARKUP)
+    assert browser.script("document.images.length + document.forms.length") == 0
+
+
+def test_every_view_fits_a_phone_and_loads_nothing_from_elsewhere(browser, simulate):
+    gateway = simulate(DEMO)
+    assert exception_of(gateway.master(77).read, 0) == 0x0A
+    for view, selector, text in [("", "main", "there is no such unit"), ("simulators", "#face-terminal", "Pieces?"),
+                                 ("device/room", "main", "temperature"), ("traffic/usb", "tbody", "reply")]:
+        browser.open(gateway, view, 390, 800)
+        browser.wait_text(selector, text)
+        assert browser.script("document.documentElement.scrollWidth") <= 390, view
+        assert browser.script("performance.getEntriesByType('resource').every(e => e.name.startsWith(origin))")
+
+    browser.open(gateway, "device/room")
+    browser.find("input[name=line1]").send_keys("Typed\n")
+    room = gateway.device("room")
+    wait_for(lambda: room.state()["lines"][0].startswith("Typed"))
+    gateway.stop()
+    browser.wait_text("#alert", "what is shown is old")
