@@ -35,8 +35,7 @@ std::string meaning_of(Exception exception) {
 }
 
 std::string describe_request(ByteView request) {
-  constexpr std::array tables{" coils", " discrete inputs", " holding registers",
-                              " input registers"};
+  constexpr std::array tables{" coil", " discrete input", " holding register", " input register"};
   const auto code = request[0];
   if (request.size() < 5 || code == 0 ||
       (code > function::write_register && code != function::write_coils &&
@@ -52,9 +51,10 @@ std::string describe_request(ByteView request) {
                                              : "off") +
            at;
   }
+  const auto ending = (number == "1" ? "" : "s") + at;
   return code <= function::read_input_registers
-             ? "read " + number + tables.at(code - 1U) + at
-             : "write " + number + tables.at(code == function::write_coils ? 0 : 2) + at;
+             ? "read " + number + tables.at(code - 1U) + ending
+             : "write " + number + tables.at(code == function::write_coils ? 0 : 2) + ending;
 }
 
 bool is_pure_read(ByteView request) {

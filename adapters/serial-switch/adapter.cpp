@@ -60,6 +60,10 @@ class SerialSwitch final : public Adapter {
     return board_.take_line(device, line_text(frame));
   }
 
+  [[nodiscard]] std::string explain(ByteView line, bool sent) const override {
+    return serial_switch::explain(line, sent);
+  }
+
   Status start(Session& session) override {
     levels_.reset();
     const auto order =

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <map>
+
 #include "api/text.hpp"
 
 namespace regbridge::serial_switch {
@@ -38,6 +40,29 @@ std::string set_pwm(int port, int value) { return with_two("!p", port, value); }
 }  // namespace instruction
 
 Bytes frame(const std::string& instruction) { return to_bytes("[" + instruction + "]\n"); }
+
+std::string explain(ByteView line, bool sent) {
+  static const std::map<std::string, std::string> meanings{{"!S", "set outputs"},
+                                                           {"!s", "set an output"},
+                                                           {"?S", "read outputs"},
+                                                           {"?s", "read an output"},
+                                                           {"!B", "blink outputs"},
+                                                           {"!b", "blink an output"},
+                                                           {"!T", "test"},
+                                                           {"!R", "set a random output"},
+                                                           {"!C", "clear"},
+                                                           {"!D", "set the id"},
+                                                           {"!i", "set the init command"},
+                                                           {"?i", "read the init command"},
+                                                           {"?O", "read the port order"},
+                                                           {"?@", "read analog inputs"},
+                                                           {"?a", "sample an input"},
+                                                           {"!p", "set PWM"}};
+  const auto text = line_text(line);
+  const auto found = meanings.find(text.substr(text.starts_with('[') ? 1 : 0, 2));
+  return found == meanings.end() ? ""
+                                 : (sent ? "" : "done: ") + found->second + ", " + escaped(text);
+}
 
 bool is_storable(std::string_view text, std::size_t most) {
   return text.size() <= most && std::ranges::none_of(text, [](unsigned char each) {

@@ -59,6 +59,8 @@ inline constexpr const char* clear = "!C";
 
 /// With LF alone: the board takes CR for the end of a command too.
 Bytes frame(const std::string& instruction);
+/// A command, or the line that confirms it, in words. Empty for other lines.
+std::string explain(ByteView line, bool sent);
 
 /// Whether the board can keep this text: brackets and line ends would be taken for framing, and a
 /// colon ends a value in its EEPROM.

@@ -32,6 +32,21 @@ std::optional<std::size_t> announced_length(std::string_view line) {
   return static_cast<std::size_t>(parse_integer(line.substr(header_size - 2, 2)).value());
 }
 
+/// How likely the header at `start` is the real one. `exact` if its length fits the line.
+int rank_of(std::string_view text, std::size_t start, bool exact, std::optional<int> next_step) {
+  const auto line = text.substr(start);
+  const bool expected = step_in(line) == next_step;
+  if (start == 0) {
+    return exact && expected ? 6 : 4;
+  }
+  if (expected) {
+    const bool repeats = text.starts_with(line.substr(0, std::min(start, key_count + 4)));
+    return repeats && next_step != 0 ? 5 : 3;
+  }
+  const bool after_noise = text[start - 1] < '0' || text[start - 1] > '9';
+  return after_noise ? 2 : static_cast<int>(exact);
+}
+
 }  // namespace
 
 std::string line_for(const Instruction& instruction, int step) {
@@ -66,13 +81,7 @@ Cut cut_line(ByteView bytes, bool silent, bool check_length, std::optional<int> 
     if (!length || (check_length && !exact && *length != 0)) {
       continue;
     }
-    const bool expected = step_in(line) == next_step;
-    const bool repeats = text.starts_with(line.substr(0, std::min(start, key_count + 4)));
-    const bool after_noise = start > 0 && (text[start - 1] < '0' || text[start - 1] > '9');
-    const int rank = start == 0                              ? (exact && expected ? 6 : 4)
-                     : expected && repeats && next_step != 0 ? 5
-                     : expected || after_noise               ? (expected ? 3 : 2)
-                                                             : static_cast<int>(exact);
+    const int rank = rank_of(text, start, exact, next_step);
     best = rank > 0 ? std::max(best, {rank, start}) : best;
   }
   return best.second > 0 ? Cut::skip(best.second) : Cut::frame(end + 1);

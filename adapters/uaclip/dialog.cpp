@@ -166,6 +166,7 @@ class Dialog final : public Terminal {
 
 std::vector<Option> dialog_options() {
   using namespace option;
+  using option::text;
   return {
       list("dialog",
            record("step",

@@ -207,7 +207,7 @@ class DeviceReader {
       const auto pair = fmt::format("{} cannot share port {} with {}", self.device,
                                     in_quotes(config_.ports[self.port].name), other.device);
       if (const auto& why = std::max(self.alone_because, other.alone_because); !why.empty()) {
-        problem(place, pair + ", because " + why, "give it a port of its own");
+        problem(place, fmt::format("{}, because {}", pair, why), "give it a port of its own");
       } else if (self.bus != other.bus) {
         problem(
             place,

@@ -90,6 +90,26 @@ std::optional<Mapping> read_mapping(const Setting& entry, const Directory& direc
   return mapping;
 }
 
+void add_mapping(CompositeSpec& spec, Mapping mapping, const Setting& item, Problems& problems) {
+  for (const auto& earlier : spec.mappings) {
+    auto& name = mapping.point.field.name;
+    name += name == earlier.point.field.name && !item["name"].given
+                ? fmt::format(".at{}", mapping.point.field.address)
+                : "";
+    const bool near = earlier.point.field.address < mapping.point.end() &&
+                      mapping.point.field.address < earlier.point.end();
+    for (const auto& clash : near || name == earlier.point.field.name
+                                 ? find_clashes({earlier.point, mapping.point})
+                                 : std::vector<std::string>{}) {
+      problems.push_back({item.place, clash, "give each point its own name and addresses"});
+    }
+  }
+  if (mapping.point.end() > 0x10000) {
+    problems.push_back({item.place, "it runs past address 65535", "move it"});
+  }
+  spec.mappings.push_back(std::move(mapping));
+}
+
 bool is_taken(UnitId unit, const Config& config, const std::vector<CompositeSpec>& layouts) {
   return unit == config.modbus.gateway_unit ||
          std::ranges::count(layouts, unit, &CompositeSpec::unit) > 0 ||
@@ -117,27 +137,9 @@ std::vector<CompositeSpec> read_layouts(const Setting& layouts, const Config& co
           {entry.place, "a device is called " + in_quotes(spec.name) + " too", "rename one"});
     }
     for (const auto& item : entry["points"].items) {
-      auto mapping = read_mapping(item, directory, problems);
-      if (!mapping) {
-        continue;
+      if (auto mapping = read_mapping(item, directory, problems)) {
+        add_mapping(spec, std::move(*mapping), item, problems);
       }
-      for (const auto& earlier : spec.mappings) {
-        auto& name = mapping->point.field.name;
-        name += name == earlier.point.field.name && !item["name"].given
-                    ? fmt::format(".at{}", mapping->point.field.address)
-                    : "";
-        const bool near = earlier.point.field.address < mapping->point.end() &&
-                          mapping->point.field.address < earlier.point.end();
-        for (const auto& clash : near || name == earlier.point.field.name
-                                     ? find_clashes({earlier.point, mapping->point})
-                                     : std::vector<std::string>{}) {
-          problems.push_back({item.place, clash, "give each point its own name and addresses"});
-        }
-      }
-      if (mapping->point.end() > 0x10000) {
-        problems.push_back({item.place, "it runs past address 65535", "move it"});
-      }
-      spec.mappings.push_back(std::move(*mapping));
     }
     std::ranges::stable_sort(spec.mappings, {}, [](const Mapping& each) {
       return std::tuple{each.unit, each.source.table(), each.source.field.address};

@@ -9,8 +9,8 @@
 namespace regbridge {
 
 struct Site {
-  std::optional<HttpResponse> serve(const HttpRequest& request,
-                                    const HttpServer::Respond& later) const;
+  [[nodiscard]] std::optional<HttpResponse> serve(const HttpRequest& request,
+                                                  const HttpServer::Respond& later) const;
 
   /// Held while the next two are looked at, and by whoever changes them.
   std::mutex& structure;

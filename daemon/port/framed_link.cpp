@@ -275,8 +275,9 @@ Result<Bytes> FramedLink::await(const Framer& framer, Time from, const Wait& wai
   bool held = false;
   for (bool looked = false;; looked = true) {
     if (auto result = digest(&framer)) {
-      activity_.frames_received += *result ? 1U : 0U;
-      frames_received_ += *result ? 1U : 0U;
+      const unsigned frames = *result ? 1 : 0;
+      activity_.frames_received += frames;
+      frames_received_ += frames;
       const auto status = owner_.interruption();
       return status ? std::move(*result) : status.error();
     }

@@ -2,48 +2,12 @@
 
 #include <spdlog/spdlog.h>
 
+#include "port/faults.hpp"
+
 namespace regbridge {
 namespace {
 
 constexpr int max_ignored_sends = 4;
-
-bool unanswered(const Status& status) {
-  return status.is(Fault::timeout) || status.is(Fault::garbled);
-}
-
-/// The device is there, or at least nothing says otherwise.
-bool harmless(const Status& status) {
-  return status || status.is(Fault::refused) || status.is(Fault::invalid) || status.is(Fault::busy);
-}
-
-Exception exception_for(Fault fault) {
-  switch (fault) {
-    case Fault::refused:
-      return Exception::device_failure;
-    case Fault::invalid:
-      return Exception::illegal_value;
-    case Fault::busy:
-      return Exception::busy;
-    case Fault::link_down:
-    case Fault::cancelled:
-      return Exception::no_path;
-    default:
-      return Exception::no_answer;
-  }
-}
-
-std::optional<Cause> cause_of(Fault fault) {
-  switch (fault) {
-    case Fault::timeout:
-      return Cause::timeout;
-    case Fault::garbled:
-      return Cause::garbled;
-    case Fault::refused:
-      return Cause::refused;
-    default:
-      return std::nullopt;
-  }
-}
 
 }  // namespace
 

@@ -55,11 +55,11 @@ void Router::assign(const std::vector<std::unique_ptr<Port>>& ports, const Confi
     }
   }
   for (const auto& layout : config.layouts) {
-    routes_[layout.unit] = {
-        .layout =
-            std::make_unique<Composite>(layout, [this](UnitId source) { return readable(source); }),
-        .retained = std::ranges::any_of(
-            layout.mappings, [this](const Mapping& each) { return routes_[each.unit].retained; })};
+    auto& route = routes_[layout.unit];
+    route.layout =
+        std::make_unique<Composite>(layout, [this](UnitId source) { return readable(source); });
+    route.retained = std::ranges::any_of(
+        layout.mappings, [this](const Mapping& each) { return routes_[each.unit].retained; });
   }
 }
 

@@ -43,7 +43,7 @@ def test_the_faces_and_modbus_are_two_sides_of_one_device(browser, simulate):
 
     browser.find("#face-relays input[name=plugged]").click()
     browser.find("//nav/a[.='Overview']").click()
-    browser.wait_text("//tr[td/a[.='relays']]", "is not there: plug it in")
+    browser.wait_text("//tr[td/a[.='relays']]", "is unplugged")
 
 
 def test_what_a_device_or_a_master_sends_stays_text(browser, start, serial_line):

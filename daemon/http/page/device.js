@@ -50,7 +50,7 @@ function pointRow(device, point, mayWrite, latest) {
   return {
     element: h('tr', {title: point.description.replaceAll('`', '')},
       h('td.name', {}, point.name),
-      h('td.dim', {}, `${point.table === 'bit' ? 'bit ' : ''}${point.address}`),
+      h('td.dim.address', {}, `${point.table === 'bit' ? 'bit ' : ''}${point.address}`),
       h('td.wide', {}, value, raw),
       age,
       h('td', {}, canvas, mayWrite && point.writable && writer(path('devices', device.name, point.name), point, latest))),
@@ -90,7 +90,7 @@ export function deviceView(device, status) {
         h('p.links', {},
           h('a', {href: '#' + path('traffic', device.port)}, `Traffic on ${device.port}`),
           h('a', {href: `api/map.csv?device=${path(device.device)}`, download: `${device.device}.csv`}, 'Download its map'))),
-      face && h('div.cards', {}, face.element), events, groups),
+      h('div.beside', {}, face && face.element, h('div', {}, events, groups))),
     async update(now) {
       const current = now.devices.find((each) => each.name === device.name);
       fill(state, {...current, errors: 0}, () => stateOf(current));

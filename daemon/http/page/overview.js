@@ -29,7 +29,7 @@ function masterRow({address, tls, requests, last_exception: last}) {
   const code = last && last.code.toString(16).toUpperCase().padStart(2, '0');
   return h('tr', {},
     h('td.mono', {}, address + (tls ? ' (TLS)' : '')),
-    h('td.dim', {}, `${requests} requests`),
+    h('td.dim', {}, `${requests} request${requests === 1 ? '' : 's'}`),
     h('td.wide', {}, last ? `${code}, ${Math.round(last.age)} s ago: ${last.cause}` : h('span.dim', {}, 'no exception')));
 }
 
