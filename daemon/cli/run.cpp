@@ -57,6 +57,8 @@ int run_gateway(const std::function<Config()>& load, bool simulate,
   if (code == EXIT_SUCCESS) {
     spdlog::info("stopped");
   }
+  // It outlives its thread, whose hold on it the thread sanitizer cannot see.
+  const auto log = spdlog::default_logger();
   spdlog::shutdown();
   return code;
 }

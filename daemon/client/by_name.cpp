@@ -89,9 +89,12 @@ void fire(NamedMaster& master, const Directory& directory, const std::string& co
           command);
   // Under `write_mode: queued` it has not run yet.
   const auto done = directory.find(command + ".done");
-  for (int tries = 0; done != directory.end() && tries < 300 &&
-                      require(master.read({&done->second}), command)->front().integer() != next;
-       ++tries) {
+  const auto give_up = Clock::now() + 15s;
+  while (done != directory.end() &&
+         require(master.read({&done->second}), command)->front().integer() != next) {
+    if (Clock::now() >= give_up) {
+      throw std::runtime_error(command + " has not finished after 15 s, and may still run");
+    }
     std::this_thread::sleep_for(50ms);
   }
   for (const auto* entry : look_up(directory, command)) {
@@ -163,6 +166,9 @@ void set_points(const Config& config, const Endpoint& gateway,
       }
       const auto name = (is_command ? words[0] + "." : "") + word->substr(0, equals);
       writes.emplace_back(name, typed_write(directory, name, {word->substr(equals + 1)}));
+      if (is_command && directory.at(name).point.role != Role::argument) {
+        throw std::runtime_error(in_quotes(name) + " is no argument: leave it out");
+      }
     }
   }
   NamedMaster master(gateway);

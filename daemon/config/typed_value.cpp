@@ -53,9 +53,9 @@ Result<Write> write_for(const Point& point, const std::vector<std::string>& type
                    fmt::format("the text has more than {} characters", field.count)};
     }
   } else {
-    field.count = typed.size() == 1 ? field.count : typed.size();
-    for (std::size_t index = 0; index < field.count; ++index) {
-      const auto raw = raw_number(field, typed[index % typed.size()]);
+    field.count = typed.size();
+    for (const auto& each : typed) {
+      const auto raw = raw_number(field, each);
       if (!raw) {
         return raw.error();
       }

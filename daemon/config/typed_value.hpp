@@ -8,8 +8,8 @@ namespace regbridge {
 /// A raw number times its scale, without the digits that binary fractions add.
 double engineering_value(const Field& field, double raw);
 
-/// The write that gives a point these values. One value stands for all elements of an array, and
-/// several for its first ones. Fault::invalid says what does not fit.
+/// The write that gives these values to a point's first elements. Fault::invalid says what does not
+/// fit.
 Result<Write> write_for(const Point& point, const std::vector<std::string>& typed,
                         Encoding encoding);
 

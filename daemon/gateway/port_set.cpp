@@ -34,11 +34,28 @@ PortSet::~PortSet() {
 }
 
 bool PortSet::prepare_for(const Config& config) {
+  if (gathering_.resumed && std::ranges::none_of(ports_, &Port::halted)) {
+    return false;
+  }
+  gathering_.resumed = false;
+  gathering_.until = gathering_.until.value_or(Clock::now() + gathering_.patience);
+  std::vector<Port*> halted;
   bool ready = true;
   for (const auto& port : ports_) {
-    if (!port->has_just(devices_on(port->config(), config))) {
-      ready = port->halt() && ready;
+    if (port->has_just(devices_on(port->config(), config))) {
+      continue;
     }
+    if (port->halt()) {
+      halted.push_back(port.get());
+    } else {
+      ready = false;
+    }
+  }
+  if (ready) {
+    gathering_ = {};
+  } else if (!halted.empty() && Clock::now() >= *gathering_.until) {
+    std::ranges::for_each(halted, &Port::start);
+    gathering_ = {.patience = 2 * gathering_.patience, .resumed = true};
   }
   return ready;
 }

@@ -23,6 +23,14 @@ class PortSet {
   Keeper& keeper_;
   Simulation* simulation_;
   std::vector<std::unique_ptr<Port>> ports_;
+
+  /// Workers that have halted wait only so long for a slow one, and then go on until that has
+  /// halted too. The patience doubles, so that they meet in the end.
+  struct Gathering {
+    Duration patience = 100ms;
+    std::optional<Time> until;
+    bool resumed = false;
+  } gathering_;
 };
 
 }  // namespace regbridge

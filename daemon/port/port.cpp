@@ -257,7 +257,7 @@ void Port::noise() {
 
 Status Port::interruption() {
   last_progress_ = transport_->now();
-  if (transport_->now() >= stop_at_.load()) {
+  if (leaving_ ? transport_->now() >= stop_at_.load() : stop_at_.load() != never) {
     return Error{Fault::cancelled, "the gateway is stopping"};
   }
   if (current_ != nullptr && current_->incarnation() != incarnation_) {

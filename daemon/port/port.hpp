@@ -94,8 +94,9 @@ class Port final : private LinkOwner {
   std::string complaint_;
 
   std::atomic<Time> last_progress_;
-  /// When an exchange under way is broken off.
+  /// Setting it breaks off the turn under way. Fail-safe values have until then.
   std::atomic<Time> stop_at_ = never;
+  bool leaving_ = false;
   std::atomic<bool> halting_ = false;
   std::atomic<bool> running_ = false;
   std::thread thread_;

@@ -1,5 +1,6 @@
 // How a port's worker starts and ends, and how its devices come and go.
 #include <pthread.h>
+#include <spdlog/spdlog.h>
 
 #include "port/port.hpp"
 
@@ -25,6 +26,8 @@ Port::Port(PortConfig config, std::unique_ptr<Transport> transport, Keeper& keep
 
 Port::~Port() {
   stop();
+  join();
+  leave_outputs_safe();  // if the worker had been halted for a reload
   retire_all_but({});
   if (stats_.open) {
     transport_->close();
@@ -71,6 +74,9 @@ void Port::join() {
 }
 
 void Port::leave_outputs_safe() {
+  if (std::exchange(leaving_, true)) {
+    return;
+  }
   for (auto& job : jobs_.take([](const Job&) { return true; })) {
     refuse(job, Exception::no_path);
   }
@@ -82,9 +88,17 @@ void Port::leave_outputs_safe() {
   const auto unfinished = [](const auto& unit) {
     return unit->policy().failsafe_on_shutdown && unit->image()->outputs_due();
   };
+  if (stats_.open && std::ranges::any_of(units_, unfinished)) {
+    static_cast<void>(link_.pause(200ms));  // for the reply to an exchange that was broken off
+  }
   while (stats_.open && transport_->now() < stop_at_.load() &&
          std::ranges::any_of(units_, unfinished)) {
     step(stop_at_);
+  }
+  for (const auto& unit : units_) {
+    if (unfinished(unit)) {
+      spdlog::warn("device {}: its fail-safe values could not be delivered", unit->label());
+    }
   }
 }
 

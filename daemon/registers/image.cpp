@@ -195,6 +195,9 @@ void Image::commit_outputs(const WritePlan& plan, Time now) {
   for (const auto& edit : plan.outputs) {
     outputs_.commit(edit, true, now);
   }
+  // The watchdog may have run out while the write waited, and has to guard these values too.
+  fed_ = now;
+  status_.failsafe = false;
 }
 
 void Image::doubt_outputs(const WritePlan& plan) {
@@ -202,6 +205,7 @@ void Image::doubt_outputs(const WritePlan& plan) {
   for (const auto& edit : plan.outputs) {
     outputs_.doubt(edit, rules_.restore);
   }
+  status_.failsafe = false;  // if it is due, it is applied again
 }
 
 void Image::commit_rest(const WritePlan& plan, CommandResult result, const Values& results) {

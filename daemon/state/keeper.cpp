@@ -118,13 +118,18 @@ std::string Keeper::save() {
       collect(entry);
     }
     batch.swap(unsaved_);
+    if (file_ && file_->has_moved()) {
+      spdlog::warn("the state file has been deleted or replaced");
+      file_.reset();
+      batch = latest_;
+    }
   }
   try {
     if (!file_ && !path_.empty()) {
       auto file = std::make_unique<StateFile>(path_);
       if (!file->contents().empty()) {
         throw StateError(
-            "it could not be read at the start, and is not overwritten: restart to use it");
+            "it is not what was read at the start, and is not overwritten: restart to use it");
       }
       file_ = std::move(file);
     }

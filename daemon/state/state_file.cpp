@@ -162,6 +162,12 @@ bool StateFile::write_differences(const std::string& unit, const Memento& wanted
   return written;
 }
 
+bool StateFile::has_moved() const {
+  int moved = 0;
+  sqlite3_file_control(database_.get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+  return moved != 0;
+}
+
 bool StateFile::replace(const Mementos& mementos) {
   bool written = false;
   try {

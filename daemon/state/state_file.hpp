@@ -25,6 +25,8 @@ class StateFile {
   explicit StateFile(const std::string& path);
 
   [[nodiscard]] const Mementos& contents() const { return contents_; }
+  /// It has been deleted or replaced, so what is written to it is lost.
+  [[nodiscard]] bool has_moved() const;
   /// Replaces the mementos of these units in one transaction, writing only the rows that differ.
   /// False if none did.
   bool replace(const Mementos& mementos);

@@ -48,6 +48,7 @@ def test_points_are_read_written_and_watched_by_name(simulate):
     assert room["key.pending"] == 0
 
     for words, message in [(["get", "room.temprature"], "did you mean 'room.temperature'"),
+                           (["set", "relays.sample", "trigger=5"], "is no argument"),
                            (["set", "room.temperature", "1"], "cannot be written"),
                            (["set", "room.line1=new", "room.contrast=70000"], "room.contrast: ")]:
         result = run(*words)

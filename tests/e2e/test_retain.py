@@ -142,3 +142,16 @@ def test_a_full_disk_stops_nothing_and_is_caught_up_with(simulate, state):
     gateway.stop(9)
     gateway.start()
     assert gateway.device("panel")["level"] == 2
+
+
+def test_a_file_that_is_deleted_is_written_anew(simulate, state):
+    gateway = simulate(plant(state))
+    gateway.device("panel").wait_online()["level"] = 1.5
+    for file in state.parent.glob("state.db*"):
+        file.unlink()
+    gateway.device("panel")["screen"] = 3
+    gateway.stop(9)
+    assert "has been deleted" in gateway.log()
+    gateway.start()
+    panel = gateway.device("panel").wait_online()
+    assert (panel["level"], panel["screen"]) == (1.5, 3)

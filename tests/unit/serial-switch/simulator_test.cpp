@@ -162,7 +162,7 @@ TEST_F(SerialSwitchSimulator, RandomClearsAndBlinksAPortFrom22To52) {
     send("[!s;53;1]\n");
     const std::string reply = send("[!R]\n");
     const std::string port = reply.substr(1, 2);
-    ASSERT_EQ(reply, "#" + port + "\r\n!b;" + port + ";100\r\n!R\r\n");
+    ASSERT_EQ(reply, ("#" + port).append("\r\n!b;").append(port).append(";100\r\n!R\r\n"));
     ASSERT_EQ(flags("outputs"), flags("blinking"));
     ports.insert(port);
   }
