@@ -172,12 +172,15 @@ class Described final : public Adapter {
       return request;
     }
     auto status = session.link.pause(std::max<Duration>(quiet_until_ - session.device.now(), 0s));
-    captures.clear();
+    const auto sent = std::exchange(captures, {});
     status = status && exchange.replies.empty() ? session.link.send(to_bytes(*request)) : status;
     for (auto reply = exchange.replies.begin(); status && reply != exchange.replies.end();
          ++reply) {
       status = await(session, reply == exchange.replies.begin() ? &*request : nullptr, *reply,
                      exchange, captures);
+    }
+    if (status && !protocol_.echoes(exchange, sent, captures)) {
+      status = Error{Fault::garbled, "the reply has other values than were sent"};
     }
     if (exchange.pause > 0s) {
       quiet_until_ = session.device.now() + exchange.pause;
@@ -207,11 +210,12 @@ class Described final : public Adapter {
       }
       const auto frame = view_of(bytes).substr(0, cut.size);
       const auto understood = protocol_.understand(frame, candidates);
-      if (understood) {
+      const auto unasked = protocol_.understand(frame, unasked_);
+      if (understood && (!unasked || unasked->as->pattern.literal_size() <=
+                                         understood->as->pattern.literal_size())) {
         return cut;
       }
-      if (frame.size() == protocol_.envelope.terminator.size() ||
-          protocol_.understand(frame, unasked_)) {
+      if (frame.size() == protocol_.envelope.terminator.size() || unasked) {
         return Cut::skip(cut.size);
       }
       mismatch = mismatch.value_or(understood.error());

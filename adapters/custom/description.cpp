@@ -44,6 +44,7 @@ class DescriptionReader {
     }
     if (problems_.size() == before) {
       check_use();
+      find_openers();
     }
     return std::move(protocol_);
   }
@@ -90,6 +91,8 @@ class DescriptionReader {
     const int ways = (envelope.size > 0) + envelope.length.has_value() + !envelope.end.empty() +
                      framing["silence"].flag();
     envelope.printable = !protocol_.hex && ways == 0;
+    envelope.restarts = !protocol_.hex && envelope.size == 0 && !envelope.length &&
+                        envelope.starts == std::vector<std::string>{"\x02"};
     if (ways > 1 || (ways == 0 && envelope.terminator.empty())) {
       reject(framing, "the framing has to say in one way where a frame ends",
              "give one of 'terminator', 'end', 'size', 'length' and 'silence'");
@@ -103,6 +106,10 @@ class DescriptionReader {
     auto algorithm = *std::ranges::find(algorithms(), setting["type"].text, &Algorithm::name);
     if ((algorithm.name == "crc") != setting["polynomial"].given) {
       reject(setting, "'type: crc' and 'polynomial' go together", "give both, or name a known CRC");
+    } else if (algorithm.name != "crc" && (setting["initial"].given || setting["reflected"].given ||
+                                           setting["final_xor"].given || setting["bits"].given)) {
+      reject(setting, "a named checksum takes no CRC parameters",
+             "remove them, or use 'type: crc'");
     } else if (algorithm.name == "crc") {
       algorithm = {.bits = static_cast<unsigned>(parse_integer(setting["bits"].text).value()),
                    .polynomial = setting["polynomial"].integer<std::uint32_t>(),
@@ -156,13 +163,14 @@ class DescriptionReader {
       reject(entry, "the text '" + entry.name + "' has no length", "add 'count', in characters");
     } else if (entry["min"].present || entry["max"].present) {
       const auto all = limits_of(type);
-      const auto bound = [&](const Setting& limit, double otherwise) {
+      const auto bound = [&](const Setting& limit, double inwards, double otherwise) {
         const auto raw = limit.number / field.scale;
         return limit.present
-                   ? std::clamp(type == Type::f32 ? raw : std::round(raw), all.min, all.max)
+                   ? std::clamp(type == Type::f32 ? raw : std::round(raw + 0.4999 * inwards),
+                                all.min, all.max)
                    : otherwise;
       };
-      field.limits = {bound(entry["min"], all.min), bound(entry["max"], all.max)};
+      field.limits = {bound(entry["min"], 1, all.min), bound(entry["max"], -1, all.max)};
     }
     for (const auto& word : entry["words"].items) {
       variable.words.emplace_back(
@@ -222,7 +230,7 @@ class DescriptionReader {
       return parsed;
     }
     if (entry == nullptr || (*entry)["fields"].items.empty() ||
-        (*entry)["separator"].text.empty()) {
+        bytes((*entry)["separator"]).empty()) {
       reject(written, "nothing says what {fields} stands for", "add 'fields' and 'separator'");
       return {};
     }
@@ -312,6 +320,25 @@ class DescriptionReader {
       }
     }
     protocol_.unasked.push_back(std::move(frame));
+  }
+
+  void find_openers() {
+    auto& openers = protocol_.envelope.openers;
+    const auto note = [&](const Incoming& each) {
+      const auto& pieces = each.pattern.pieces;
+      if (!pieces.empty() && !pieces[0].literal.empty()) {
+        openers.set(static_cast<unsigned char>(pieces[0].literal[0]));
+      } else if (!pieces.empty() && pieces[0].variable &&
+                 pieces[0].format.kind == Format::Kind::text) {
+        // All but what a glitch on an idle line gives, and the rest of a line end.
+        openers |= std::bitset<256>().set().reset(0).reset(0xFF).reset('\n').reset('\r');
+      }
+    };
+    for (const auto& exchange : protocol_.exchanges) {
+      std::ranges::for_each(exchange.replies, note);
+    }
+    std::ranges::for_each(protocol_.unasked, note);
+    std::ranges::for_each(protocol_.errors, note);
   }
 
   /// A point that is in no frame would give 0B for ever.

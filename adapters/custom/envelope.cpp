@@ -42,7 +42,7 @@ std::optional<std::size_t> end_of(const Envelope& envelope, std::string_view byt
 Cut Envelope::cut(std::string_view bytes, bool silent) const {
   const auto first = static_cast<unsigned char>(bytes[0]);
   const bool begins = starts.empty()
-                          ? !printable || (first >= ' ' && first < 0x7F) ||
+                          ? !printable || openers[first] || (first >= ' ' && first < 0x7F) ||
                                 terminator.starts_with(bytes[0]) || (any_newline && first == '\n')
                           : std::ranges::any_of(starts, [&](std::string_view start) {
                               return bytes.starts_with(start.substr(0, bytes.size()));
@@ -53,6 +53,9 @@ Cut Envelope::cut(std::string_view bytes, bool silent) const {
   }
   if (!stop || *stop > bytes.size()) {
     return silent ? Cut::skip(starts.empty() ? bytes.size() : 1) : Cut::more();
+  }
+  if (const auto next = restarts && !checksum ? bytes.find(starts[0], 1) : *stop; next < *stop) {
+    return Cut::skip(next);
   }
   return any_newline || bytes.substr(0, *stop).ends_with(terminator) ? Cut::frame(*stop)
                                                                      : Cut::skip();

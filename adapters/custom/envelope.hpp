@@ -1,6 +1,8 @@
 // What surrounds a frame's content: content, checksum prefix, checksum, terminator, in that order.
 #pragma once
 
+#include <bitset>
+
 #include "api/link.hpp"
 #include "custom/check_value.hpp"
 #include "custom/format.hpp"
@@ -39,6 +41,10 @@ struct Envelope {
   std::optional<Checksum> checksum;
   /// A line of text, before which other bytes are noise.
   bool printable = false;
+  /// Other bytes with which such a line can start.
+  std::bitset<256> openers;
+  /// The start mark cannot be part of the content, so it ends a frame that was cut off.
+  bool restarts = false;
 
   /// Finds a frame, without looking at its checksum.
   [[nodiscard]] Cut cut(std::string_view bytes, bool silent) const;

@@ -26,7 +26,9 @@ bool agrees(const Field& field, const std::optional<Value>& value,
   }
   return std::ranges::equal(value->numbers, expected, [&](double number, const Setting& each) {
     const auto wanted = parse_constant(each.text);
-    return wanted && std::abs(number * field.scale - *wanted) <= 1e-6 * std::abs(*wanted) + 1e-9;
+    const auto precision = field.type == Type::f32 ? 1e-6 : 1e-12;
+    return wanted &&
+           std::abs(number * field.scale - *wanted) <= precision * std::abs(*wanted) + 1e-9;
   });
 }
 

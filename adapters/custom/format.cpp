@@ -101,7 +101,8 @@ std::optional<std::string> write_decimal(const Format& format, double number) {
     digits.erase(digits.find_last_not_of('0') + 1);
     digits.erase(digits.find_last_not_of('.') + 1);
   }
-  return padded(format, number < 0 ? "-" : format.is_signed ? "+" : "", digits);
+  const bool negative = number < 0 && digits.find_first_not_of("0.") != std::string::npos;
+  return padded(format, negative ? "-" : format.is_signed ? "+" : "", digits);
 }
 
 /// As two's complement in so many bits.

@@ -64,6 +64,8 @@ struct Pattern {
   [[nodiscard]] Result<std::string> render(const Variables& variables, const Captures& values,
                                            int length_plus,
                                            const std::vector<std::string>& reserved) const;
+  /// How many bytes it fixes. Of two patterns that match, the one with more is meant.
+  [[nodiscard]] std::size_t literal_size() const;
   /// The variables in it.
   [[nodiscard]] std::vector<std::size_t> variables() const;
 };

@@ -206,6 +206,14 @@ class Matcher {
 
 }  // namespace
 
+std::size_t Pattern::literal_size() const {
+  std::size_t size = 0;
+  for (const auto& piece : pieces) {
+    size += piece.literal.size();
+  }
+  return size;
+}
+
 std::optional<Mismatch> Pattern::match(std::string_view content, const Variables& variables,
                                        Captures& captures, std::vector<std::size_t>* ends) const {
   return Matcher(*this, content, variables, captures).run(ends);

@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 
 #include "api/text.hpp"
@@ -6,6 +8,14 @@
 
 namespace regbridge::custom {
 namespace {
+
+/// The shortest decimal that gives the same float: 123.4, not 123.400002.
+double as_typed(double number) {
+  std::array<char, 32> buffer{};
+  const auto* end = std::to_chars(buffer.begin(), buffer.end(), static_cast<float>(number)).ptr;
+  std::from_chars(buffer.data(), end, number);
+  return number;
+}
 
 class Renderer {
  public:
@@ -94,7 +104,9 @@ class Renderer {
     }
     std::optional<std::string> bytes;
     if (piece.format.kind != Format::Kind::word) {
-      bytes = write_number(piece.format, number);
+      const bool noisy = piece.format.kind == Format::Kind::decimal &&
+                         variables_[piece.variable.value()].field.type == Type::f32;
+      bytes = write_number(piece.format, noisy ? as_typed(number) : number);
     } else {
       for (const auto& [word, meaning] : variables_[piece.variable.value()].words) {
         bytes = !bytes && std::abs(meaning - number) < 1e-6 ? word : bytes;

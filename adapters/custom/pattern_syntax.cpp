@@ -17,7 +17,9 @@ Piece literal_piece(std::string bytes, bool hex) {
 Piece parameter_piece(const Piece& field, const std::string& value, bool hex) {
   const auto number = parse_constant(value);
   const auto kind = field.format.kind;
-  const auto bytes = kind == Format::Kind::text ? std::optional{to_ascii(utf8_to_latin1(value))}
+  auto text = to_ascii(utf8_to_latin1(value));
+  text.resize(std::max(text.size(), field.format.width), ' ');
+  const auto bytes = kind == Format::Kind::text ? std::optional{text}
                      : number && kind != Format::Kind::word && kind != Format::Kind::bits
                          ? write_number(field.format, *number)
                          : std::nullopt;

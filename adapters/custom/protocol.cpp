@@ -7,6 +7,29 @@
 
 namespace regbridge::custom {
 
+namespace {
+
+/// A point keeps its value when its label is absent. An event's field or a result is then empty.
+void fill_absent_labels(const Protocol& protocol, const Pattern& pattern, Captures& captures) {
+  for (const auto& labelled : pattern.labelled) {
+    for (const auto index : labelled.variables()) {
+      const auto& variable = protocol.variables[index];
+      if (index < protocol.point_count || captures.contains(index)) {
+        continue;
+      }
+      auto& value = captures[index];
+      if (variable.field.type == Type::text) {
+        value = Value{};
+      } else if (variable.if_empty) {
+        value.emplace().numbers.assign(variable.field.count,
+                                       *variable.if_empty / variable.field.scale);
+      }
+    }
+  }
+}
+
+}  // namespace
+
 int Protocol::length_plus(const std::string& terminator) const {
   return envelope.length
              ? static_cast<int>(envelope.seal_size() + terminator.size()) - envelope.length->plus
@@ -37,6 +60,7 @@ Result<Protocol::Understood> Protocol::understand(
     Understood understood{candidate};
     const auto mismatch = candidate->pattern.match(*content, variables, understood.captures);
     if (!mismatch) {
+      fill_absent_labels(*this, candidate->pattern, understood.captures);
       for (const auto variable : candidate->clears) {
         understood.captures[variable].reset();
       }
@@ -59,6 +83,17 @@ std::string show_value(const Field& field, const std::optional<Value>& value) {
             write_number({Format::Kind::decimal}, number * field.scale).value();
   }
   return text;
+}
+
+bool Protocol::echoes(const Exchange& exchange, Captures sent, const Captures& replied) const {
+  // As frames, since the request may have rounded.
+  const auto request = request_for(exchange, sent);
+  for (auto& [index, value] : sent) {
+    const auto found = replied.find(index);
+    value = found != replied.end() && found->second ? found->second : value;
+  }
+  const auto echoed = request_for(exchange, sent);
+  return request && echoed && *request == *echoed;
 }
 
 std::string Protocol::values_in(std::string_view frame) const {
@@ -84,7 +119,7 @@ std::string Protocol::values_in(std::string_view frame) const {
 }
 
 std::vector<const Incoming*> Protocol::answers(const Incoming& reply) const {
-  // A reply that starts with a field would match anything, so the errors go first.
+  // A reply's fields may match an error too, so the errors that fix more of the frame go first.
   std::vector<const Incoming*> candidates;
   candidates.reserve(errors.size() + 1);
   for (const auto& error : errors) {
@@ -92,7 +127,11 @@ std::vector<const Incoming*> Protocol::answers(const Incoming& reply) const {
   }
   const bool literal =
       !reply.pattern.pieces.empty() && reply.pattern.pieces[0].kind == Piece::Kind::literal;
-  candidates.insert(literal ? candidates.begin() : candidates.end(), &reply);
+  const auto vaguer =
+      std::stable_partition(candidates.begin(), candidates.end(), [&](const Incoming* error) {
+        return !literal || error->pattern.literal_size() > reply.pattern.literal_size();
+      });
+  candidates.insert(vaguer, &reply);
   return candidates;
 }
 

@@ -29,6 +29,7 @@ unasked:
       {longitude:sign?},{fix:dec},{satellites:dec?},{hdop:dec?},{altitude:dec?},{_}"
   - frame: "${_:text2}RMC,{time:dec?},A,{latitude:degrees?},{latitude:sign?},{longitude:degrees?},\
       {longitude:sign?},{speed:dec?},{course:dec?},{date:dec?},{_}"
+  - {frame: "${_:text2}VTG,{_},{_},{_},{_},{_},{_},{_},{_},N", clears: [speed, course]}
   - frame: "${_:text2}VTG,{course:dec?},{_},{_},{_},{speed:dec?},{_}"
   - frame: "${_:text2}MWV,{wind_angle:dec?},{wind_is_true:word},{wind_speed:dec?},{wind_unit:word},A"
 examples:

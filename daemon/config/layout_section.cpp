@@ -96,6 +96,16 @@ void add_mapping(CompositeSpec& spec, Mapping mapping, const Setting& item, Prob
     name += name == earlier.point.field.name && !item["name"].given
                 ? fmt::format(".at{}", mapping.point.field.address)
                 : "";
+    // Two values for one point would alternate with every write of the block.
+    const auto& source = mapping.source;
+    if (source.writable() && earlier.unit == mapping.unit &&
+        earlier.source.table() == source.table() && earlier.source.field.address < source.end() &&
+        source.field.address < earlier.source.end()) {
+      problems.push_back(
+          {item.place,
+           in_quotes(item["from"].text) + " can be written, and is in this layout twice",
+           "keep one, or put the other in a layout of its own"});
+    }
     const bool near = earlier.point.field.address < mapping.point.end() &&
                       mapping.point.field.address < earlier.point.end();
     for (const auto& clash : near || name == earlier.point.field.name

@@ -15,7 +15,9 @@ std::optional<double> convert(double raw, const Field& from, const Field& to, bo
   }
   const auto value = to.type == Type::f32 ? exact : std::round(exact);
   const auto limits = limits_of(to.type);
-  const bool whole = may_round || std::abs(value - exact) <= 1e-6 * std::max(std::abs(exact), 1.0);
+  const auto precision = from.type == Type::f32 ? 1e-6 : 1e-14;
+  const bool whole =
+      may_round || std::abs(value - exact) <= std::max(precision * std::abs(exact), 1e-6);
   return whole && value >= limits.min && value <= limits.max ? std::optional{value} : std::nullopt;
 }
 

@@ -165,12 +165,25 @@ void Router::write_through(Composite& layout, Request request) {
                    ? success
                    : exception_reply(success[0], exception_in(reply)));
       });
+  // Once a part has failed, its device's later triggers are abandoned: they would run with old
+  // values.
+  std::shared_ptr<std::atomic<bool>> failed;
   for (std::size_t index = 0; index < parts.writes.size(); ++index) {
     const auto& part = parts.writes[index];
     const auto& route = routes_[part.unit];
-    route.port->submit(*route.unit,
-                       {part.unit, request_for(part.write), request.arrived, request.abandoned,
-                        [replies, index](Bytes reply) { replies->add(index, std::move(reply)); }});
+    const bool first = index == 0 || parts.writes[index - 1].unit != part.unit;
+    failed = first ? std::make_shared<std::atomic<bool>>() : failed;
+    if (part.has_trigger && *failed) {
+      replies->add(index, exception_reply(code, Exception::device_failure));
+      continue;
+    }
+    route.port->submit(*route.unit, {part.unit, request_for(part.write), request.arrived,
+                                     part.has_trigger && !first ? failed : request.abandoned,
+                                     [replies, index, failed](Bytes reply) {
+                                       *failed = *failed || reply.empty() ||
+                                                 exception_in(reply) != Exception::none;
+                                       replies->add(index, std::move(reply));
+                                     }});
   }
 }
 
