@@ -9,9 +9,9 @@ namespace {
 constexpr std::uint8_t status_changed = 0x5A;
 
 bool may_be_status(const Touch& touch) {
-  const auto last_byte = touch.screen;
+  const bool changed = touch.screen == status_changed;
   return touch.type == Touch::Type::key && touch.code == item::touch_status &&
-         (last_byte == 0 || last_byte == status_changed);
+         (changed || touch.screen == 0);
 }
 
 bool may_be_position(const Touch& touch) { return touch.like_reply; }

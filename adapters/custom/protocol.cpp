@@ -85,14 +85,16 @@ std::string show_value(const Field& field, const std::optional<Value>& value) {
   return text;
 }
 
-bool Protocol::echoes(const Exchange& exchange, Captures sent, const Captures& replied) const {
+bool Protocol::echoes(const Exchange& exchange, const Captures& sent,
+                      const Captures& replied) const {
   // As frames, since the request may have rounded.
   const auto request = request_for(exchange, sent);
-  for (auto& [index, value] : sent) {
+  Captures repeated;
+  for (const auto& [index, value] : sent) {
     const auto found = replied.find(index);
-    value = found != replied.end() && found->second ? found->second : value;
+    repeated[index] = found != replied.end() && found->second ? found->second : value;
   }
-  const auto echoed = request_for(exchange, sent);
+  const auto echoed = request_for(exchange, repeated);
   return request && echoed && *request == *echoed;
 }
 

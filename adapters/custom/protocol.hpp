@@ -73,7 +73,8 @@ struct Protocol {
   [[nodiscard]] Result<Understood> understand(std::string_view frame,
                                               const std::vector<const Incoming*>& candidates) const;
   /// Whatever the replies repeat of the request is the same.
-  [[nodiscard]] bool echoes(const Exchange& exchange, Captures sent, const Captures& replied) const;
+  [[nodiscard]] bool echoes(const Exchange& exchange, const Captures& sent,
+                            const Captures& replied) const;
   /// "name = value, ..." for a frame that comes in, whatever it answers.
   [[nodiscard]] std::string values_in(std::string_view frame) const;
   /// That reply, and the error replies.

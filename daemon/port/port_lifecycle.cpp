@@ -27,7 +27,9 @@ Port::Port(PortConfig config, std::unique_ptr<Transport> transport, Keeper& keep
 Port::~Port() {
   stop();
   join();
-  leave_outputs_safe();  // if the worker had been halted for a reload
+  if (!leaving_) {  // the worker had been halted for a reload
+    thread_ = std::thread(&Port::work, this);
+  }
   retire_all_but({});
   if (stats_.open) {
     transport_->close();
@@ -74,9 +76,7 @@ void Port::join() {
 }
 
 void Port::leave_outputs_safe() {
-  if (std::exchange(leaving_, true)) {
-    return;
-  }
+  leaving_ = true;
   for (auto& job : jobs_.take([](const Job&) { return true; })) {
     refuse(job, Exception::no_path);
   }
