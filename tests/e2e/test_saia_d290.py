@@ -61,7 +61,8 @@ def test_on_rs232_keys_pass_sensor_replies_and_the_screen_outlasts_a_power_cycle
     for name, value in {"icon_column": 5, "icon_row": 4, "icon": 3}.items():
         room[name] = value
     room.operate("power_cycle")
-    state = wait_for(lambda: len(room.state()["placed_icons"]) == 2 and room.state())
-    assert state["lines"][0].rstrip() == "Café  L 21°" and not state["backlight"]
+    wait_for(lambda: len((shown := room.state())["placed_icons"]) == 2
+             and shown["lines"][0].rstrip() == "Café  L 21°" and not shown["backlight"])
+    state = room.state()
     assert state["icon_data"]["3"].startswith("010100")
     assert room["key.count"] == len(pressed)
