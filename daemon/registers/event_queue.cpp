@@ -92,7 +92,7 @@ std::vector<std::map<std::size_t, Value>> EventQueue::oldest(std::size_t most) c
   return events;
 }
 
-void EventQueue::save(Memento& memento) const {
+void EventQueue::save_head(Memento& memento) const {
   if (removed_ == 0 && queue_.empty()) {
     return;
   }
@@ -107,9 +107,18 @@ void EventQueue::save(Memento& memento) const {
   for (const auto point : points_.last) {
     last.push_back(memory_.decoded(point, memory_.words(point)));
   }
-  for (std::size_t index = 0; index < queue_.size(); ++index) {
-    memento[name + " " + std::to_string(removed_ + index)] = values_of(queue_[index]);
+}
+
+void EventQueue::save_entries(Revision& revision, Numbers& saved) const {
+  const auto prefix = row_name() + " ";
+  const Numbers now{removed_, removed_ + queue_.size()};
+  for (auto number = saved.begin; number < std::min(saved.end, now.begin); ++number) {
+    revision[prefix + std::to_string(number)] = std::nullopt;
   }
+  for (auto number = std::max(saved.end, now.begin); number < now.end; ++number) {
+    revision[prefix + std::to_string(number)] = values_of(queue_[number - removed_]);
+  }
+  saved = now;
 }
 
 void EventQueue::load(Memento& memento) {

@@ -22,7 +22,17 @@ class EventQueue {
   /// Each of the oldest as its fields, by point.
   [[nodiscard]] std::vector<std::map<std::size_t, Value>> oldest(std::size_t most) const;
 
-  void save(Memento& memento) const;
+  /// Its entries are numbered from the first ever, so that each keeps its row while the queue
+  /// moves.
+  struct Numbers {
+    std::uint64_t begin = 0;
+    std::uint64_t end = 0;
+  };
+
+  /// All but the entries.
+  void save_head(Memento& memento) const;
+  /// The entries that have come and gone since `saved`, which is brought up to date.
+  void save_entries(Revision& revision, Numbers& saved) const;
   /// Takes its rows, unless the event's fields have changed since.
   void load(Memento& memento);
 
@@ -41,7 +51,7 @@ class EventQueue {
   std::size_t capacity_;
   std::uint16_t last_sequence_;
   std::deque<std::vector<Words>> queue_;
-  /// Entries removed so far, so that each keeps its row while the queue moves.
+  /// Entries removed so far, and so the number of the oldest.
   std::uint64_t removed_ = 0;
 };
 

@@ -117,6 +117,15 @@ class Image final : public Readable {
   void resume_watch(Time fed, bool failsafe, Time now);
 
   // For whoever keeps it.
+  /// What has been saved of an image. A new one stands for nothing.
+  struct Saved {
+    /// All but those of queued events.
+    std::vector<std::string> rows;
+    std::vector<EventQueue::Numbers> entries;
+  };
+  /// Takes no longer for events that were queued at the last call. May repeat rows that are the
+  /// same.
+  Revision save_since(Saved& saved) const;
   [[nodiscard]] Memento save() const;
   /// Before it is used. Returns the rows that fit none of its points.
   Memento load(Memento memento);

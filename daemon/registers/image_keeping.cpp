@@ -1,18 +1,41 @@
 // What of the image outlasts a reload or, under `retain`, the gateway.
+#include <utility>
+
 #include "registers/image.hpp"
 
 namespace regbridge {
 
+Revision Image::save_since(Saved& saved) const {
+  Memento rows;
+  Revision revision;
+  saved.entries.resize(events_.size());
+  {
+    const std::lock_guard lock(mutex_);
+    outputs_.save(rows);
+    commands_.save(rows, announced_);
+    for (std::size_t index = 0; index < events_.size(); ++index) {
+      events_[index].save_head(rows);
+      events_[index].save_entries(revision, saved.entries[index]);
+    }
+    if (!progress_.empty()) {
+      rows[progress_row] = progress_;
+    }
+  }
+  for (const auto& name : std::exchange(saved.rows, {})) {
+    revision[name] = std::nullopt;
+  }
+  for (auto& [name, values] : rows) {
+    saved.rows.push_back(name);
+    revision[name] = std::move(values);
+  }
+  return revision;
+}
+
 Memento Image::save() const {
   Memento memento;
-  const std::lock_guard lock(mutex_);
-  outputs_.save(memento);
-  commands_.save(memento, announced_);
-  for (const auto& event : events_) {
-    event.save(memento);
-  }
-  if (!progress_.empty()) {
-    memento[progress_row] = progress_;
+  Saved nothing;
+  for (auto& [name, values] : save_since(nothing)) {
+    memento[name] = std::move(values.value());
   }
   return memento;
 }

@@ -1,19 +1,14 @@
 // The words that masters read, point by point, and how long each may be served. Not thread-safe.
 #pragma once
 
-#include <functional>
-#include <map>
-
 #include <algorithm>
 #include <array>
+#include <functional>
 
 #include "registers/access.hpp"
+#include "registers/memento.hpp"
 
 namespace regbridge {
-
-/// What outlasts a gateway or a reload, as rows that are stored one by one. A point that has never
-/// been used has none.
-using Memento = std::map<std::string, Values>;
 
 /// The part of a point that a request touches.
 struct Slice {

@@ -41,10 +41,11 @@ void Keeper::use(const std::string& path) {
     } catch (const StateError& error) {
       failure = error.what();
     }
-    latest_ = file_ ? file_->contents() : Mementos{};
+    latest_ = file_ ? file_->take_contents() : Mementos{};
     unsaved_.clear();
     for (auto& entry : roster_) {
       entry.changed = true;
+      entry.saved.reset();
     }
   }
   std::unique_lock lock(mutex_);
@@ -86,8 +87,10 @@ void Keeper::release(Image& image) {
 
 void Keeper::erase(const std::string& unit) {
   const std::lock_guard lock(roster_mutex_);
-  if (latest_.erase(prefix_ + unit) > 0) {
-    unsaved_[prefix_ + unit] = {};
+  if (const auto rows = latest_.extract(prefix_ + unit)) {
+    for (const auto& [name, values] : rows.mapped()) {
+      unsaved_[rows.key()][name] = std::nullopt;
+    }
     note_change();
   }
 }
@@ -98,20 +101,44 @@ void Keeper::note_change() {
   wakeup_.notify_one();
 }
 
-void Keeper::collect(Entry& entry) {
-  if (entry.changed.exchange(false)) {
-    auto memento = entry.image->save();
-    if (!memento.empty()) {
-      memento[adapter_row] = {entry.adapter};
-    }
-    latest_[entry.unit] = memento;
-    unsaved_[entry.unit] = std::move(memento);
+void Keeper::put(const std::string& unit, const std::string& row, std::optional<Values> values) {
+  auto& rows = latest_[unit];
+  const auto held = rows.find(row);
+  if (held == rows.end() ? !values : values == held->second) {
+    return;
   }
+  if (values) {
+    rows[row] = *values;
+    unsaved_[unit][row] = std::move(values);
+  } else {
+    rows.erase(held);
+    unsaved_[unit][row] = std::nullopt;
+  }
+}
+
+void Keeper::collect(Entry& entry) {
+  if (!entry.changed.exchange(false)) {
+    return;
+  }
+  const auto& rows = latest_[entry.unit];
+  const bool first = !entry.saved;
+  auto revision = entry.image->save_since(first ? entry.saved.emplace() : *entry.saved);
+  if (first) {
+    for (const auto& [name, values] : rows) {
+      revision.try_emplace(name);
+    }
+    revision.erase(adapter_row);
+  }
+  for (auto& [name, values] : revision) {
+    put(entry.unit, name, std::move(values));
+  }
+  const bool used = rows.size() > rows.count(adapter_row);
+  put(entry.unit, adapter_row, used ? std::optional{Values{entry.adapter}} : std::nullopt);
 }
 
 std::string Keeper::save() {
   const std::lock_guard file_lock(file_mutex_);
-  Mementos batch;
+  Revisions batch;
   {
     const std::lock_guard lock(roster_mutex_);
     for (auto& entry : roster_) {
@@ -121,23 +148,31 @@ std::string Keeper::save() {
     if (file_ && file_->has_moved()) {
       spdlog::warn("the state file has been deleted or replaced");
       file_.reset();
-      batch = latest_;
+      batch.clear();
+      for (const auto& [unit, memento] : latest_) {
+        batch[unit].insert(memento.begin(), memento.end());
+      }
     }
   }
   try {
     if (!file_ && !path_.empty()) {
       auto file = std::make_unique<StateFile>(path_);
-      if (!file->contents().empty()) {
+      if (!file->take_contents().empty()) {
         throw StateError(
             "it is not what was read at the start, and is not overwritten: restart to use it");
       }
       file_ = std::move(file);
     }
-    commits_.add(file_ && file_->replace(batch) ? 1 : 0);
+    if (file_ && !batch.empty()) {
+      file_->write(batch);
+      commits_.add();
+    }
     return {};
   } catch (const StateError& error) {
     const std::lock_guard lock(roster_mutex_);
-    unsaved_.merge(batch);
+    for (auto& [unit, revision] : batch) {
+      unsaved_[unit].merge(revision);  // what has come since is newer, and stays
+    }
     return error.what();
   }
 }

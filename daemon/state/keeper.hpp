@@ -45,11 +45,15 @@ class Keeper {
     std::string adapter;
     Image* image;
     std::atomic<bool> changed = true;
+    /// Nothing until the image's rows have replaced those that the unit had.
+    std::optional<Image::Saved> saved;
   };
 
   void run();
   void note_change();
   void collect(Entry& entry);
+  /// Makes it the latest, and has it saved if it is new.
+  void put(const std::string& unit, const std::string& row, std::optional<Values> values);
   /// Returns the failure, if any.
   std::string save();
   void settle(std::unique_lock<std::mutex>& lock, std::uint64_t up_to, const std::string& failure);
@@ -67,7 +71,7 @@ class Keeper {
   std::list<Entry> roster_;
   /// Every unit's latest, whether it is on the disk or not.
   Mementos latest_;
-  Mementos unsaved_;
+  Revisions unsaved_;
 
   mutable std::mutex mutex_;
   std::condition_variable wakeup_;

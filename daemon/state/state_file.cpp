@@ -138,53 +138,34 @@ void StateFile::read_contents() {
   }
 }
 
-bool StateFile::write_differences(const std::string& unit, const Memento& wanted) {
-  const auto& held = contents_[unit];
-  bool written = false;
-  const auto run = [&](const char* sql, const std::vector<std::string>& parameters) {
-    if (sqlite3_get_autocommit(database_.get()) != 0) {
-      // With a write-ahead log, a change costs one flush.
-      execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN IMMEDIATE");
-    }
-    Statement(database_.get(), sql, parameters).step();
-    written = true;
-  };
-  for (const auto& [name, values] : held) {
-    if (!wanted.contains(name)) {
-      run("DELETE FROM retained WHERE unit = ? AND name = ?", {unit, name});
-    }
-  }
-  for (const auto& [name, values] : wanted) {
-    if (const auto row = held.find(name); row == held.end() || row->second != values) {
-      run("REPLACE INTO retained VALUES (?, ?, ?)", {unit, name, to_json(values)});
-    }
-  }
-  return written;
-}
-
 bool StateFile::has_moved() const {
   int moved = 0;
   sqlite3_file_control(database_.get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
   return moved != 0;
 }
 
-bool StateFile::replace(const Mementos& mementos) {
-  bool written = false;
+void StateFile::write(const Revisions& revisions) {
+  auto* database = database_.get();
   try {
-    for (const auto& [unit, memento] : mementos) {
-      written = write_differences(unit, memento) || written;
+    // With a write-ahead log, a change costs one flush.
+    execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN IMMEDIATE");
+    for (const auto& [unit, revision] : revisions) {
+      for (const auto& [name, values] : revision) {
+        if (values) {
+          Statement(database, "REPLACE INTO retained VALUES (?, ?, ?)",
+                    {unit, name, to_json(*values)})
+              .step();
+        } else {
+          Statement(database, "DELETE FROM retained WHERE unit = ? AND name = ?", {unit, name})
+              .step();
+        }
+      }
     }
-    if (written) {
-      execute("COMMIT");
-    }
+    execute("COMMIT");
   } catch (const StateError&) {
-    sqlite3_exec(database_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+    sqlite3_exec(database, "ROLLBACK", nullptr, nullptr, nullptr);
     throw;
   }
-  for (const auto& [unit, memento] : mementos) {
-    contents_[unit] = memento;
-  }
-  return written;
 }
 
 }  // namespace regbridge

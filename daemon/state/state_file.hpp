@@ -4,7 +4,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "registers/memory.hpp"
+#include "registers/memento.hpp"
 
 struct sqlite3;
 
@@ -12,6 +12,7 @@ namespace regbridge {
 
 /// By the name of their unit.
 using Mementos = std::map<std::string, Memento>;
+using Revisions = std::map<std::string, Revision>;
 
 /// Says the cause and the remedy.
 struct StateError : std::runtime_error {
@@ -24,12 +25,12 @@ class StateFile {
   /// Creates it if there is none. One that is damaged, or not of this format, is left as it is.
   explicit StateFile(const std::string& path);
 
-  [[nodiscard]] const Mementos& contents() const { return contents_; }
+  /// What it had when it was opened, once.
+  Mementos take_contents() { return std::move(contents_); }
   /// It has been deleted or replaced, so what is written to it is lost.
   [[nodiscard]] bool has_moved() const;
-  /// Replaces the mementos of these units in one transaction, writing only the rows that differ.
-  /// False if none did.
-  bool replace(const Mementos& mementos);
+  /// In one transaction.
+  void write(const Revisions& revisions);
 
  private:
   class Statement;
@@ -37,7 +38,6 @@ class StateFile {
   void execute(const std::string& sql);
   std::string ask(const char* sql);
   void read_contents();
-  bool write_differences(const std::string& unit, const Memento& wanted);
 
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> database_;
   Mementos contents_;
