@@ -25,6 +25,25 @@ std::unique_ptr<Transport> make_transport(PortConfig port, Simulation* simulatio
                   : make_serial_transport(port, [path = port.serial.path] { return path; });
 }
 
+/// What a closed port knew: a reply that is still owed may come after the line has been opened anew.
+struct Bequest {
+  PortConfig from;
+  PortState state;
+};
+
+/// Several tcp ports may have one address, and then the name decides.
+PortState take_state(std::vector<Bequest>& bequests, const PortConfig& heir) {
+  const auto same_line = [&](const Bequest& each) { return each.from.location() == heir.location(); };
+  auto found = std::ranges::find_if(bequests, [&](const Bequest& each) { return same_line(each) && each.from.name == heir.name; });
+  found = found != bequests.end() ? found : std::ranges::find_if(bequests, same_line);
+  if (found == bequests.end()) {
+    return {};
+  }
+  auto state = std::move(found->state);
+  bequests.erase(found);
+  return state;
+}
+
 }  // namespace
 
 PortSet::~PortSet() {
@@ -62,14 +81,13 @@ bool PortSet::prepare_for(const Config& config) {
 
 void PortSet::switch_to(const Config& config) {
   Mementos inheritance;
-  // A reply that is still owed on a line may come after the line has been opened anew.
-  std::map<std::string, PortState> states;
+  std::vector<Bequest> bequests;
   for (const auto& port : ports_) {
     if (port->halted()) {
       inheritance.merge(port->retire_all_but(devices_on(port->config(), config)));
     }
     if (port->devices().empty() && devices_on(port->config(), config).empty()) {
-      states[port->config().location()] = port->bequeath();
+      bequests.push_back({port->config(), port->bequeath()});
     }
   }
   std::erase_if(ports_,
@@ -88,7 +106,7 @@ void PortSet::switch_to(const Config& config) {
     if (port == ports_.end()) {
       port = ports_.insert(
           port, std::make_unique<Port>(wanted, make_transport(wanted, simulation_), keeper_,
-                                       std::exchange(states[wanted.location()], {})));
+                                       take_state(bequests, wanted)));
     }
     if ((*port)->halted()) {
       (*port)->adopt(devices, inheritance);
