@@ -8,25 +8,14 @@ namespace {
 constexpr std::size_t max_corners = 29;
 
 /// An argument that travels as a byte for each element.
-Field byte(std::string name, Address address, double most, std::string description) {
-  return {.name = std::move(name),
-          .address = address,
-          .limits = Limits{0, most},
-          .description = std::move(description)};
-}
-
-/// One that travels as two.
+/// It travels as two bytes.
 Field word(std::string name, Address address, std::string description = {}) {
   return {.name = std::move(name), .address = address, .description = std::move(description)};
 }
 
-Field colour(Address address) {
-  auto field = byte("colour", address, 255, "Red, green and blue");
-  field.count = 3;
-  return field;
-}
+Field colour(Address address) { return bounded("colour", address, {0, 255}, "Red, green and blue", 3); }
 
-Field fill(Address address) { return byte("fill", address, 1, "1 fills it"); }
+Field fill(Address address) { return bounded("fill", address, {0, 1}, "1 fills it"); }
 
 Field pairs(std::string name, Address address, std::size_t count, std::string description) {
   auto field = word(std::move(name), address, std::move(description));
@@ -75,7 +64,7 @@ void declare_polygon(Setup& setup) {
 }  // namespace
 
 void declare_commands(Setup& setup, const CommandHandler& go_to) {
-  auto duration = byte("duration", 200, 255, "");
+  auto duration = bounded("duration", 200, {0, 255});
   duration.scale = 200;
   duration.units = "ms";
   const auto ends = [](Address address) { return pairs("ends", address, 2, "x0, y0, x1, y1"); };
@@ -87,7 +76,7 @@ void declare_commands(Setup& setup, const CommandHandler& go_to) {
   declare(setup, {code::curve},
           {"curve",
            "Adds a value to a curve",
-           {byte("channel", 220, 255, ""), word("value", 221)},
+           {bounded("channel", 220, {0, 255}), word("value", 221)},
            222});
   declare(setup, {code::calibrate}, {"calibrate", "Starts the touch calibration", {}, 230});
   declare(setup, {code::animate_screen},

@@ -22,9 +22,9 @@ void send(Wire& wire, const Bytes& body) {
   wire.transmit(frame);
 }
 
-std::string argument_or(const Action& action, std::string_view argument, const char* fallback) {
+std::string argument_or(const Action& action, std::string_view argument, const char* by_default) {
   const auto text = action.text(argument);
-  return text ? *text : fallback;
+  return text ? *text : by_default;
 }
 
 class HmiSimulator final : public Simulator {

@@ -8,10 +8,10 @@ namespace regbridge {
 namespace option {
 namespace {
 
-Option make(OptionType type, std::string name, std::string fallback, std::string description) {
+Option make(OptionType type, std::string name, std::string by_default, std::string description) {
   return {.name = std::move(name),
           .type = type,
-          .fallback = std::move(fallback),
+          .by_default = std::move(by_default),
           .description = std::move(description)};
 }
 
@@ -28,36 +28,36 @@ Option holding(Option option, std::vector<Option> members) {
 
 }  // namespace
 
-Option flag(std::string name, std::string fallback, std::string description) {
-  return make(OptionType::flag, std::move(name), std::move(fallback), std::move(description));
+Option flag(std::string name, std::string by_default, std::string description) {
+  return make(OptionType::flag, std::move(name), std::move(by_default), std::move(description));
 }
 
-Option integer(std::string name, std::string fallback, std::int64_t min, std::int64_t max,
+Option integer(std::string name, std::string by_default, std::int64_t min, std::int64_t max,
                std::string description) {
   return bounded(
-      make(OptionType::integer, std::move(name), std::move(fallback), std::move(description)), min,
+      make(OptionType::integer, std::move(name), std::move(by_default), std::move(description)), min,
       max);
 }
 
-Option number(std::string name, std::string fallback, std::string description) {
-  return make(OptionType::number, std::move(name), std::move(fallback), std::move(description));
+Option number(std::string name, std::string by_default, std::string description) {
+  return make(OptionType::number, std::move(name), std::move(by_default), std::move(description));
 }
 
-Option duration(std::string name, std::string fallback, Duration min, Duration max,
+Option duration(std::string name, std::string by_default, Duration min, Duration max,
                 std::string description) {
   return bounded(
-      make(OptionType::duration, std::move(name), std::move(fallback), std::move(description)),
+      make(OptionType::duration, std::move(name), std::move(by_default), std::move(description)),
       min / 1ms, max / 1ms);
 }
 
-Option text(std::string name, std::string fallback, std::string description) {
-  return make(OptionType::text, std::move(name), std::move(fallback), std::move(description));
+Option text(std::string name, std::string by_default, std::string description) {
+  return make(OptionType::text, std::move(name), std::move(by_default), std::move(description));
 }
 
-Option choice(std::string name, std::string fallback, std::vector<std::string> choices,
+Option choice(std::string name, std::string by_default, std::vector<std::string> choices,
               std::string description) {
   auto option =
-      make(OptionType::choice, std::move(name), std::move(fallback), std::move(description));
+      make(OptionType::choice, std::move(name), std::move(by_default), std::move(description));
   option.choices = std::move(choices);
   return option;
 }
@@ -67,9 +67,9 @@ Option record(std::string name, std::vector<Option> members, std::string descrip
                  std::move(members));
 }
 
-Option list(std::string name, Option item, std::string description, std::string fallback) {
+Option list(std::string name, Option item, std::string description, std::string by_default) {
   return holding(
-      make(OptionType::list, std::move(name), std::move(fallback), std::move(description)),
+      make(OptionType::list, std::move(name), std::move(by_default), std::move(description)),
       {std::move(item)});
 }
 
@@ -95,8 +95,8 @@ Option required(Option option) {
   return option;
 }
 
-Option access(std::string fallback, std::string description) {
-  auto option = choice("access", std::move(fallback), {"read-only", "read-write", "write-only"},
+Option access(std::string by_default, std::string description) {
+  auto option = choice("access", std::move(by_default), {"read-only", "read-write", "write-only"},
                        std::move(description));
   option.aliases = {{"read", "read-only"}, {"r", "read-only"},      {"ro", "read-only"},
                     {"rw", "read-write"},  {"write", "write-only"}, {"w", "write-only"}};

@@ -29,7 +29,7 @@ struct Option {
   std::string name;
   OptionType type = OptionType::text;
   /// The default, as a user would write it. Empty for none.
-  std::string fallback;
+  std::string by_default;
   bool required = false;
   std::int64_t min = 0;
   std::int64_t max = 0;
@@ -44,17 +44,17 @@ struct Option {
 
 /// Short ways to declare one: name, default, what it takes, description.
 namespace option {
-Option flag(std::string name, std::string fallback, std::string description);
-Option integer(std::string name, std::string fallback, std::int64_t min, std::int64_t max,
+Option flag(std::string name, std::string by_default, std::string description);
+Option integer(std::string name, std::string by_default, std::int64_t min, std::int64_t max,
                std::string description);
-Option number(std::string name, std::string fallback, std::string description);
-Option duration(std::string name, std::string fallback, Duration min, Duration max,
+Option number(std::string name, std::string by_default, std::string description);
+Option duration(std::string name, std::string by_default, Duration min, Duration max,
                 std::string description);
-Option text(std::string name, std::string fallback, std::string description);
-Option choice(std::string name, std::string fallback, std::vector<std::string> choices,
+Option text(std::string name, std::string by_default, std::string description);
+Option choice(std::string name, std::string by_default, std::vector<std::string> choices,
               std::string description);
 Option record(std::string name, std::vector<Option> members, std::string description);
-Option list(std::string name, Option item, std::string description, std::string fallback = {});
+Option list(std::string name, Option item, std::string description, std::string by_default = {});
 Option table(std::string name, Option entry, std::string description);
 Option document(std::string name, Option content, std::map<std::string, std::string> built_in,
                 std::string description);
@@ -64,7 +64,7 @@ inline constexpr std::int64_t max_baud = 12'000'000;
 /// 8N1 and the others.
 std::vector<std::string> line_formats();
 /// `access`: read-only, read-write or write-only.
-Option access(std::string fallback, std::string description);
+Option access(std::string by_default, std::string description);
 }  // namespace option
 
 /// A position in the configuration file, counted from 1.

@@ -57,6 +57,9 @@ struct Field {
   }
 };
 
+/// A field of `count` registers, each of which a master may set within `limits`.
+Field bounded(std::string name, int address, Limits limits, std::string description = {}, std::size_t count = 1);
+
 /// A second view of a bit array: sixteen bits a register, lowest bit first.
 struct Packed {
   std::string name;

@@ -78,6 +78,14 @@ std::string_view trim(std::string_view text) {
   return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (auto& each : lower) {
+    each = each >= 'A' && each <= 'Z' ? static_cast<char>(each - 'A' + 'a') : each;
+  }
+  return lower;
+}
+
 bool is_name(std::string_view utf8) {
   const auto length = std::ranges::count_if(utf8, [](char each) { return (each & 0xC0) != 0x80; });
   if (utf8.empty() || length > 64 || utf8[0] == '-') {

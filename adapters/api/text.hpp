@@ -15,6 +15,8 @@ std::optional<std::int64_t> parse_integer(std::string_view text, int base = 10);
 /// The pieces between separators; one empty piece for empty text.
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string_view trim(std::string_view text);
+/// Of the ASCII letters only.
+std::string lower_case(std::string_view text);
 
 /// Whether a user's name for a port, device or point can stand in DEVICE.POINT, a URL and a label.
 bool is_name(std::string_view utf8);

@@ -12,10 +12,8 @@ Error malformed() { return {Fault::invalid, "the request has a wrong length or c
 
 class Forwarder final : public Client {
  public:
-  Forwarder(Setup& setup, Framing framing, std::uint8_t address)
-      : Client(setup, framing, address), reads_repeat_(setup.options()["share_reads"].flag()) {
+  Forwarder(Setup& setup, const Peer& peer) : Client(setup, peer), reads_repeat_(setup.options()["share_reads"].flag()) {
     const auto& options = setup.options();
-    turnaround_ = options["turnaround"].duration();
     const auto& broadcast = options["broadcast"].text;
     const Forwarding forwarding{.share_reads = options["share_reads"].flag(),
                                 .cache = options["cache"].duration(),
@@ -62,10 +60,10 @@ std::uint8_t address_of(Setup& setup, Framing framing) {
 std::unique_ptr<Adapter> create(Setup& setup) {
   const auto& options = setup.options();
   const auto framing = framing_named(options["framing"].text);
-  const auto address = address_of(setup, framing);
+  const Peer peer{framing, address_of(setup, framing), options["turnaround"].duration()};
 
   if (!options["points"].given) {
-    return std::make_unique<Forwarder>(setup, framing, address);
+    return std::make_unique<Forwarder>(setup, peer);
   }
   for (const auto* name : {"broadcast", "cache", "share_reads"}) {
     if (options[name].given) {
@@ -75,7 +73,7 @@ std::unique_ptr<Adapter> create(Setup& setup) {
                    "remove it, or add a second device with the same 'address' and no 'points'");
     }
   }
-  return make_agent(setup, framing, address);
+  return make_agent(setup, peer);
 }
 
 std::vector<Option> options() {

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "api/pdu.hpp"
-#include "modbus/client.hpp"
 #include "modbus/read_plan.hpp"
 
 namespace regbridge::modbus {
@@ -39,12 +38,11 @@ std::tuple<std::uint8_t, std::size_t, std::size_t> target_of(ByteView request) {
 
 class Agent final : public Client {
  public:
-  Agent(Setup& setup, Framing framing, std::uint8_t address)
-      : Client(setup, framing, address),
+  Agent(Setup& setup, const Peer& peer)
+      : Client(setup, peer),
         points_(declare_points(setup)),
         write_limits_{std::min(request_limit(setup.options(), false), max_write_registers),
                       std::min(request_limit(setup.options(), true), max_write_bits)} {
-    turnaround_ = setup.options()["turnaround"].duration();
     single_writes_.fill(setup.options()["single_writes"].flag());
     std::map<std::pair<Duration, std::uint8_t>, std::vector<Extent>> alike;
     for (std::size_t index = 0; index < points_.size(); ++index) {
@@ -239,8 +237,8 @@ class Agent final : public Client {
 
 }  // namespace
 
-std::unique_ptr<Adapter> make_agent(Setup& setup, Framing framing, std::uint8_t address) {
-  return std::make_unique<Agent>(setup, framing, address);
+std::unique_ptr<Adapter> make_agent(Setup& setup, const Peer& peer) {
+  return std::make_unique<Agent>(setup, peer);
 }
 
 }  // namespace regbridge::modbus

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "modbus/agent_points.hpp"
-#include "modbus/framing.hpp"
+#include "modbus/client.hpp"
 
 namespace regbridge::modbus {
 
-std::unique_ptr<Adapter> make_agent(Setup& setup, Framing framing, std::uint8_t address);
+std::unique_ptr<Adapter> make_agent(Setup& setup, const Peer& peer);
 
 }  // namespace regbridge::modbus

@@ -20,17 +20,16 @@ Option Client::late_reply_option() {
                           "time-outs, and at least 1s.");
 }
 
-Client::Client(Setup& setup, Framing framing, std::uint8_t address, bool exclusive)
-    : framing_(framing),
-      address_(address),
+Client::Client(Setup& setup, const Peer& peer) : peer_(peer),
       timeout_(setup.options()["timeout"].duration()),
       late_reply_(late_reply_of(setup.options())),
       bus_(setup.port_state<Bus>()),
-      arrears_(bus_.arrears[address]) {
+      arrears_(bus_.arrears[peer.address]) {
+ const auto framing = peer.framing;
   setup.on_bus(framing == Framing::rtu     ? "Modbus RTU"
                : framing == Framing::ascii ? "Modbus ASCII"
                                            : "Modbus-TCP",
-               exclusive ? std::optional<int>(address) : std::nullopt);
+               peer.exclusive ? std::optional<int>(peer.address) : std::nullopt);
   if (framing == Framing::tcp && !setup.placement().over_tcp) {
     setup.reject(setup.options()["framing"], "Modbus-TCP needs a tcp port",
                  "remove 'framing' on a serial port");
@@ -47,14 +46,14 @@ Client::Client(Setup& setup, Framing framing, std::uint8_t address, bool exclusi
 Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat) {
   // A request for some 20 bits from 0x0300 on has the form of its reply, and so has its echo. Any
   // other read shows the link whether there is one.
-  if (!bus_.echo_known && framing_ != Framing::tcp &&
+  if (!bus_.echo_known && peer_.framing != Framing::tcp &&
       request[0] <= function::read_discrete_inputs && fits(request, request)) {
     if (auto reply = ask(session, Bytes{request[0], request[1], request[2], 0, 1}); !reply) {
       return reply;
     }
   }
   auto& device = session.device;
-  const Message message{framing_, address_, to_bytes(request), bus_.transaction++};
+  const Message message{peer_.framing, peer_.address, to_bytes(request), bus_.transaction++};
   const auto began = device.now();
   if (const auto clear = arrears_.clear_at(message); began < clear) {
     device.rest(clear - began);
@@ -63,7 +62,7 @@ Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat)
 
   const bool read = is_pure_read(request);
   if (!read) {
-    announce_write(address_, request);
+    announce_write(peer_.address, request);
   }
   bool damaged = false;
   const Framer framer = [&](ByteView bytes, bool silent) {
@@ -76,10 +75,10 @@ Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat)
   if (frame) {
     bus_.echo_known = bus_.echo_known || request[0] <= function::read_input_registers;
     arrears_.answered(message, began, now + late_reply_);
-    return pdu_in(framing_, *frame);
+    return pdu_in(peer_.framing, *frame);
   }
   // A damaged reply settles the request, unless it may have been an earlier one's.
-  if ((!damaged || arrears_.any(began)) && framing_ != Framing::tcp) {
+  if ((!damaged || arrears_.any(began)) && peer_.framing != Framing::tcp) {
     const auto quiet = std::min(timeout_, late_reply_);
     arrears_.unanswered(message, read && reads_repeat, now + quiet, now + late_reply_);
     device.rest(quiet);
@@ -89,7 +88,7 @@ Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat)
 
 void Client::announce_write(std::uint8_t address, ByteView request) {
   for (const auto& [client, device] : bus_.clients) {
-    if (address == 0 || client->address_ == address) {
+    if (address == 0 || client->peer_.address == address) {
       client->arrears_.outdate();
       if (client != this) {
         client->overwritten(*device, request);
@@ -102,9 +101,9 @@ Status Client::send_to_all(Session& session, ByteView request) {
   announce_write(0, request);
   Duration slowest{};
   for (const auto& [client, device] : bus_.clients) {
-    slowest = std::max(slowest, client->turnaround_);
+    slowest = std::max(slowest, client->peer_.turnaround);
   }
-  auto status = session.link.send(frame_of({framing_, 0, to_bytes(request), bus_.transaction++}));
+  auto status = session.link.send(frame_of({peer_.framing, 0, to_bytes(request), bus_.transaction++}));
   return status ? session.link.pause(slowest) : status;
 }
 
@@ -118,7 +117,7 @@ Status Client::take_unasked(Device& device, ByteView frame) {
 }
 
 std::string Client::explain(ByteView frame, bool sent) const {
-  const auto pdu = pdu_in(framing_, frame);
+  const auto pdu = pdu_in(peer_.framing, frame);
   if (sent || exception_in(pdu) != Exception::none) {
     return sent ? describe_request(pdu) : meaning_of(exception_in(pdu));
   }

@@ -6,6 +6,16 @@
 
 namespace regbridge::modbus {
 
+/// The slave that a client talks to.
+struct Peer {
+  Framing framing;
+  std::uint8_t address;
+  /// How long it needs after a broadcast.
+  Duration turnaround{};
+  /// No other client on the port that sets this may have the same address.
+  bool exclusive = false;
+};
+
 class Client : public Adapter {
  public:
   /// To be declared by every adapter that is a Client.
@@ -23,8 +33,7 @@ class Client : public Adapter {
   [[nodiscard]] std::string explain(ByteView frame, bool sent) const final;
 
  protected:
-  /// With `exclusive`, no other such client on the port may have this address.
-  Client(Setup& setup, Framing framing, std::uint8_t address, bool exclusive = false);
+  Client(Setup& setup, const Peer& peer);
 
   /// The slave's reply, which may be an exception. Fault::later while a late reply to an earlier
   /// request could be mistaken for it.
@@ -33,9 +42,6 @@ class Client : public Adapter {
   Status send_to_all(Session& session, ByteView request);
   /// Another unit has sent this write to the slave.
   virtual void overwritten(Device& /*device*/, ByteView /*request*/) {}
-
-  /// How long the slave needs after a broadcast.
-  Duration turnaround_{};
 
  private:
   /// What the clients on a port share. Two units may stand for the same slave.
@@ -50,8 +56,7 @@ class Client : public Adapter {
   /// Address 0 is every slave.
   void announce_write(std::uint8_t address, ByteView request);
 
-  const Framing framing_;
-  const std::uint8_t address_;
+  const Peer peer_;
   const Duration timeout_;
   const Duration late_reply_;
   Bus& bus_;

@@ -12,14 +12,6 @@ namespace {
 /// The screens on one port, by address: a broadcast writes on them all.
 using Audience = std::map<int, std::pair<Screen*, Device*>>;
 
-Output switched(Setup& setup, std::string name, Address address, double most,
-                std::string description) {
-  return setup.output({{.name = std::move(name),
-                        .address = address,
-                        .limits = Limits{0, most},
-                        .description = std::move(description)}});
-}
-
 class D290 final : public Adapter {
  public:
   explicit D290(Setup& setup)
@@ -28,16 +20,16 @@ class D290 final : public Adapter {
         screen_(setup, line_),
         audience_(setup.port_state<Audience>()),
         icons_(read_icons(setup)),
-        backlight_(switched(setup, "backlight", 180, 1, "")),
+        backlight_(setup.output({bounded("backlight", 180, {0, 1})})),
         key_leds_(setup.output({.field = {.name = "key_leds",
                                           .type = Type::bit,
                                           .count = 6,
                                           .description = "LEDs 1 to 6; one command sets them all"},
                                 .packed = Packed{"key_leds_word", 181}})),
-        contrast_(switched(setup, "contrast", 182, 13, "7 is medium; 0 leaves it")),
-        buzzer_(switched(setup, "buzzer", 183, 1, "")),
-        setup_lock_(switched(setup, "setup_lock", 184, 1, "1 keeps the operator out of the setup")),
-        cursor_visible_(switched(setup, "cursor_visible", 185, 1, "")) {
+        contrast_(setup.output({bounded("contrast", 182, {0, 13}, "7 is medium; 0 leaves it")})),
+        buzzer_(setup.output({bounded("buzzer", 183, {0, 1})})),
+        setup_lock_(setup.output({bounded("setup_lock", 184, {0, 1}, "1 keeps the operator out of the setup")})),
+        cursor_visible_(setup.output({bounded("cursor_visible", 185, {0, 1})})) {
     const auto restart_check = setup.options()["restart_check"].duration();
     if (restart_check > 0s && !setup.placement().seven_bits) {
       if (icons_.empty()) {

@@ -5,18 +5,11 @@
 namespace regbridge::saia_d290::spec {
 namespace {
 
-Field counted(std::string name, int address, double most, std::string description = {}) {
-  return {.name = std::move(name),
-          .address = static_cast<Address>(address),
-          .limits = Limits{1, most},
-          .description = std::move(description)};
-}
-
 CommandSpec text_command(std::string name, std::string description, int first) {
   return {std::move(name),
           std::move(description),
-          {counted("column", first, columns),
-           counted("row", first + 1, rows),
+          {bounded("column", first, {1, columns}),
+           bounded("row", first + 1, {1, rows}),
            {.name = "text",
             .address = static_cast<Address>(first + 2),
             .type = Type::text,
@@ -34,12 +27,12 @@ CommandSpec home() { return {"home", "Moves the cursor to the first cell", {}, 3
 CommandSpec move_cursor() {
   return {"move_cursor",
           "Moves the cursor one step",
-          {counted("direction", 320, 6, "Up, down, left, right, line feed, carriage return")},
+          {bounded("direction", 320, {1, 6}, "Up, down, left, right, line feed, carriage return")},
           321};
 }
 
 CommandSpec delete_line() {
-  return {"delete_line", "Clears a line", {counted("row", 330, rows)}, 331};
+  return {"delete_line", "Clears a line", {bounded("row", 330, {1, rows})}, 331};
 }
 
 CommandSpec clear_keys() { return {"clear_keys", "Empties the terminal's key buffer", {}, 340}; }
@@ -51,14 +44,14 @@ CommandSpec factory_restart() {
 CommandSpec step_contrast() {
   return {"step_contrast",
           "Changes the contrast by one",
-          {counted("direction", 360, 2, "Up, down")},
+          {bounded("direction", 360, {1, 2}, "Up, down")},
           361};
 }
 
 CommandSpec load_icon() {
   return {"load_icon",
           "Stores an icon",
-          {counted("number", 370, icon_count),
+          {bounded("number", 370, {1, icon_count}),
            {.name = "pixels",
             .address = 371,
             .count = Icon().size(),

@@ -30,11 +30,7 @@ Output per_line(Setup& setup, const std::string& name, Address bit, Address word
 
 Output per_place(Setup& setup, std::string name, Address address, double most,
                  std::string description) {
-  return setup.output({{.name = std::move(name),
-                        .address = address,
-                        .count = icon_places,
-                        .limits = Limits{0, most},
-                        .description = std::move(description)}});
+  return setup.output({bounded(std::move(name), address, {0, most}, std::move(description), icon_places)});
 }
 
 }  // namespace

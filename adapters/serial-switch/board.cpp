@@ -95,7 +95,7 @@ void Board::begin_banner(Device& device) {
 }
 
 void Board::note_init_command(const std::string& printed) {
-  init_echo_ = printed == "NOT DEFINED" ? "" : printed;
+  init_echo_ = printed == undefined ? "" : printed;
   testing_ = printed.starts_with(instruction::test);
   if (printed.starts_with("!B") || printed.starts_with("!b") ||
       printed.starts_with(instruction::random)) {

@@ -9,8 +9,6 @@
 namespace regbridge::serial_switch {
 namespace {
 
-constexpr std::string_view undefined = "NOT DEFINED";
-
 std::string digits(Levels levels, std::size_t count) {
   std::string text;
   for (std::size_t output = 0; output < count; ++output) {

@@ -65,7 +65,9 @@ std::string explain(ByteView line, bool sent);
 /// Whether the board can keep this text: brackets and line ends would be taken for framing, and a
 /// colon ends a value in its EEPROM.
 bool is_storable(std::string_view text, std::size_t most);
-/// A stored value as the board prints it; empty for NOT DEFINED and for erased memory.
+/// What the board prints for a value that was never stored.
+inline constexpr std::string_view undefined = "NOT DEFINED";
+/// A stored value as the board prints it; empty for that and for erased memory.
 std::string stored_value(std::string_view printed);
 
 /// Any line. A reply line is any but the banner's.

@@ -23,13 +23,6 @@ enum Argument : std::size_t {
   preset
 };
 
-Field up_to(std::string name, int address, double most, std::string description) {
-  return {.name = std::move(name),
-          .address = static_cast<Address>(address),
-          .limits = Limits{0, most},
-          .description = std::move(description)};
-}
-
 /// With room for one character more than a line has, so that too long a text is refused, not cut.
 Field characters(std::string name, int address, std::string description) {
   return {.name = std::move(name),
@@ -43,10 +36,10 @@ CommandSpec show_spec(const Display& display, int first) {
   return {.name = "show",
           .description = "Shows a text",
           .arguments = {characters("text", first, "The last character must be NUL"),
-                        up_to("row", first + 50, display.rows, "From 1; 0 counts as 1"),
-                        up_to("column", first + 51, display.columns, "Likewise"),
-                        up_to("keys", first + 52, all_keys, "The sum of those enabled"),
-                        up_to("time", first + 53, 9, "The display time")},
+                        bounded("row", first + 50, {0, static_cast<double>(display.rows)}, "From 1; 0 counts as 1"),
+                        bounded("column", first + 51, {0, static_cast<double>(display.columns)}, "Likewise"),
+                        bounded("keys", first + 52, {0, all_keys}, "The sum of those enabled"),
+                        bounded("time", first + 53, {0, 9}, "The display time")},
           .trigger = static_cast<Address>(first + 54),
           .check = [](const Values& given) { return given[text].text.size() <= max_text_size; }};
 }
@@ -55,9 +48,9 @@ CommandSpec ask_spec(const Display& display, int first) {
   auto fields = show_spec(display, first).arguments;
   fields[keys].description += "; 0 stands for ENTER";
   fields.insert(fields.end(),
-                {up_to("cursor_row", first + 54, display.rows, "With both 0, below the text"),
-                 up_to("cursor_column", first + 55, display.columns, ""),
-                 up_to("length", first + 56, max_text_size, "Of the answer; 0 for what fits"),
+                {bounded("cursor_row", first + 54, {0, static_cast<double>(display.rows)}, "With both 0, below the text"),
+                 bounded("cursor_column", first + 55, {0, static_cast<double>(display.columns)}, ""),
+                 bounded("length", first + 56, {0, max_text_size}, "Of the answer; 0 for what fits"),
                  characters("default", first + 57, "The answer that is offered")});
   return {.name = "ask",
           .description = "Asks a question",

@@ -2,7 +2,6 @@
 
 #include <iostream>
 
-#include "cli/health.hpp"
 #include "client/by_name.hpp"
 #include "client/scan.hpp"
 #include "config/endpoint.hpp"

@@ -4,16 +4,10 @@
 #include <sys/socket.h>
 
 #include "api/text.hpp"
+#include "config/endpoint.hpp"
 #include "os/descriptor.hpp"
 
 namespace regbridge {
-
-Endpoint reachable(Endpoint listening) {
-  listening.host = listening.host == "0.0.0.0" ? "127.0.0.1"
-                   : listening.host == "::"    ? "::1"
-                                               : listening.host;
-  return listening;
-}
 
 std::string ask_health(const Config& config) {
   if (config.http_listen.empty()) {

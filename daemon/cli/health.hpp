@@ -5,9 +5,6 @@
 
 namespace regbridge {
 
-/// The address at which a program on this machine finds a server that listens on `listening`.
-Endpoint reachable(Endpoint listening);
-
 /// The answer, if it is a good one. Otherwise throws std::runtime_error.
 std::string ask_health(const Config& config);
 

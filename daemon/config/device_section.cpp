@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "api/text.hpp"
+#include "config/draft.hpp"
 #include "config/failsafe.hpp"
 #include "config/schema.hpp"
 #include "config/setting_reader.hpp"
@@ -251,12 +253,6 @@ void read_devices(const Node& devices, const AdapterTypes& types, const std::str
   for (const auto& node : devices.items) {
     reader.read(node);
   }
-}
-
-Draft::Draft(const DeviceConfig& device, std::size_t position, const PortConfig& port) {
-  const auto placement = device.placement(position, port);
-  Setup setup(placement, state, blueprint);
-  adapter = device.type->create(setup);
 }
 
 }  // namespace regbridge

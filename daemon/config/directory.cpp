@@ -1,6 +1,6 @@
 #include "config/directory.hpp"
 
-#include "config/device_section.hpp"
+#include "config/draft.hpp"
 #include "config/wording.hpp"
 #include "registers/gateway_unit.hpp"
 

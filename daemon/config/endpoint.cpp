@@ -20,6 +20,13 @@ bool is_host_name(std::string_view host) {
 
 }  // namespace
 
+Endpoint reachable(Endpoint listening) {
+  listening.host = listening.host == "0.0.0.0" ? "127.0.0.1"
+                   : listening.host == "::"    ? "::1"
+                                               : listening.host;
+  return listening;
+}
+
 bool is_ip_address(const std::string& host) {
   in6_addr parsed{};
   return ::inet_pton(AF_INET, host.c_str(), &parsed) == 1 ||

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "api/text.hpp"
-#include "config/wording.hpp"
 
 namespace regbridge {
 

@@ -138,10 +138,10 @@ Option device_schema() {
 Option device_schema(const AdapterType& type) {
   auto schema = device_schema();
   auto& members = schema.members;
-  for (const auto& [name, fallback] : type.defaults) {
+  for (const auto& [name, by_default] : type.defaults) {
     if (const auto member = std::ranges::find(members, name, &Option::name);
         member != members.end()) {
-      member->fallback = fallback;
+      member->by_default = by_default;
     }
   }
   if (type.takes_units) {

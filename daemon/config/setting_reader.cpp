@@ -117,9 +117,9 @@ class Reader {
   Setting read(const Option& option, const Node* node, const Place& parent,
                const std::string& subject) {
     Setting setting{.name = option.name, .place = parent, .given = node != nullptr};
-    const Node fallback{Node::Kind::scalar, parent, option.fallback};
-    if (node == nullptr && !option.fallback.empty()) {
-      node = &fallback;
+    const Node by_default{Node::Kind::scalar, parent, option.by_default};
+    if (node == nullptr && !option.by_default.empty()) {
+      node = &by_default;
     }
     if (node != nullptr) {
       const bool by_key = node->kind != Node::Kind::scalar && node->key_place.line != 0;

@@ -54,14 +54,6 @@ std::string one_of(const std::vector<std::string>& names) {
   return text;
 }
 
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (auto& each : lower) {
-    each = each >= 'A' && each <= 'Z' ? static_cast<char>(each - 'A' + 'a') : each;
-  }
-  return lower;
-}
-
 std::optional<std::string> nearest(std::string_view written,
                                    const std::vector<std::string>& names) {
   const auto lower = lower_case(written.substr(0, longest_quote));

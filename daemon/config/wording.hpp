@@ -19,6 +19,4 @@ std::optional<std::string> nearest(std::string_view written, const std::vector<s
 /// "did you mean 'x'?", or else "use a, b or c".
 std::string suggest(std::string_view written, const std::vector<std::string>& names);
 
-std::string lower_case(std::string_view text);
-
 }  // namespace regbridge

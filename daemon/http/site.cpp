@@ -4,7 +4,6 @@
 
 #include "api/text.hpp"
 #include "config/endpoint.hpp"
-#include "config/wording.hpp"
 #include "http/exposition.hpp"
 #include "http/json.hpp"
 #include "listing/register_map.hpp"
@@ -83,6 +82,16 @@ std::optional<HttpResponse> serve_api(const Site& site, std::span<const std::str
              : json_error(404, "there is no such route: docs/commissioning.md lists them");
 }
 
+HttpResponse serve_page(std::string_view path) {
+  const auto name = path == "/" ? "index.html" : path.substr(path.starts_with('/') ? 1 : 0);
+  const auto file = page_files.find(name);
+  if (file == page_files.end()) {
+    return {.status = 404, .body = "not found: try /, /metrics or /healthz\n"};
+  }
+  const std::string type = name.ends_with(".js") ? "javascript" : name.ends_with(".css") ? "css" : "html";
+  return {200, "text/" + type + "; charset=utf-8", std::string(file->second)};
+}
+
 }  // namespace
 
 std::optional<HttpResponse> Site::serve(const HttpRequest& request,
@@ -114,15 +123,7 @@ std::optional<HttpResponse> Site::serve(const HttpRequest& request,
   if (api) {
     return serve_api(*this, std::span(path).subspan(2), request, later);
   }
-  for (const auto& [name, content] : page_files()) {
-    if (request.path == "/" + std::string(name) || (request.path == "/" && name == "index.html")) {
-      const std::string type = name.ends_with(".js")    ? "javascript"
-                               : name.ends_with(".css") ? "css"
-                                                        : "html";
-      return HttpResponse{200, "text/" + type + "; charset=utf-8", std::string(content)};
-    }
-  }
-  return HttpResponse{.status = 404, .body = "not found: try /, /metrics or /healthz\n"};
+  return serve_page(request.path);
 }
 
 }  // namespace regbridge

@@ -80,7 +80,7 @@ Schema schema_of(const Option& option) {
   auto schema = shape_of(option);
   if (!option.description.empty()) {
     schema["description"] =
-        option.description + (option.fallback.empty() ? "" : " Default: " + option.fallback);
+        option.description + (option.by_default.empty() ? "" : " Default: " + option.by_default);
   }
   return schema;
 }

@@ -12,8 +12,8 @@ void add_rows(Rows& rows, const Option& option, const std::string& prefix, bool 
     return;  // it is explained elsewhere
   }
   const auto key = prefix + option.name;
-  const auto fallback = option.fallback.empty() ? "" : "`" + option.fallback + "`";
-  rows.push_back({"`" + key + "`", describe_values(option), option.required ? "required" : fallback,
+  const auto by_default = option.by_default.empty() ? "" : "`" + option.by_default + "`";
+  rows.push_back({"`" + key + "`", describe_values(option), option.required ? "required" : by_default,
                   option.description});
   const bool record = option.type == OptionType::record;
   if (record || (descend && !option.members.empty())) {
@@ -37,7 +37,7 @@ std::vector<Option> particular_options(const AdapterType& type) {
   };
   std::erase_if(options, [&](const Option& option) {
     const auto found = is_common(option);
-    return found != common.end() && found->fallback == option.fallback;
+    return found != common.end() && found->by_default == option.by_default;
   });
   std::stable_partition(options.begin(), options.end(),
                         [&](const Option& option) { return is_common(option) == common.end(); });

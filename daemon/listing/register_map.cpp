@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "config/device_section.hpp"
+#include "config/draft.hpp"
 #include "config/directory.hpp"
 #include "listing/text_table.hpp"
 #include "registers/gateway_unit.hpp"

@@ -51,6 +51,14 @@ struct PortStats {
   Counter noise_bytes;
   Stopwatch busy;
   Utilisation utilisation;
+
+  /// Counts it, and shows it in the traffic monitor.
+  void note_error(Cause cause, const std::string& unit, const std::string& detail) {
+    errors.add(cause);
+    if (traffic.is_watched()) {
+      traffic.add({"error", {}, detail, unit});
+    }
+  }
 };
 
 /// Shared by a device's units.

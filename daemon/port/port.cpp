@@ -225,12 +225,9 @@ Cut Port::offer(ByteView bytes, bool silent, std::size_t sound_size) {
 }
 
 void Port::note_garbled(Unit& unit, const Error& error) {
-  stats_.errors.add(Cause::garbled);
+  stats_.note_error(Cause::garbled, unit.key(), error.detail);
   unit.count_error(Cause::garbled);
   unit.complain(error);
-  if (stats_.traffic.is_watched()) {
-    stats_.traffic.add({"error", {}, error.detail, unit.key()});
-  }
 }
 
 void Port::witness(ByteView frame, bool sent) {

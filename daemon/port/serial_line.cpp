@@ -112,10 +112,8 @@ Status SerialLine::set_line(BadCharacters bad) {
   termios2 settings{};
   // qemu-user has only the older calls. They use the start of the same structure, and standard
   // rates.
-  const bool older = ::ioctl(fd(), TCGETS2, &settings) != 0 && errno == ENOSYS &&
-                     speed_code(config_.baud) != BOTHER;
-  const unsigned long get = older ? TCGETS : TCGETS2;
-  if (::ioctl(fd(), get, &settings) != 0) {
+  const bool newer = ::ioctl(fd(), TCGETS2, &settings) == 0;
+  if (!newer && (errno != ENOSYS || speed_code(config_.baud) == BOTHER || ::ioctl(fd(), TCGETS, &settings) != 0)) {
     return down("cannot read the line settings: " + errno_text());
   }
   settings.c_iflag = IGNBRK | INPCK | (bad == BadCharacters::marked ? PARMRK : IGNPAR);
@@ -131,8 +129,8 @@ Status SerialLine::set_line(BadCharacters bad) {
   settings.c_cc[VMIN] = 1;
   settings.c_cc[VTIME] = 0;
   const auto wanted = settings.c_cflag;
-  if (::ioctl(fd(), older ? TCSETS : TCSETS2, &settings) != 0 ||
-      ::ioctl(fd(), get, &settings) != 0) {
+  if (::ioctl(fd(), newer ? TCSETS2 : TCSETS, &settings) != 0 ||
+      ::ioctl(fd(), newer ? TCGETS2 : TCGETS, &settings) != 0) {
     return down("the driver refuses the line settings (" + errno_text() +
                 "): check baud and format");
   }

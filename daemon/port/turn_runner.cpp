@@ -59,11 +59,8 @@ Status TurnRunner::call(const std::function<Status()>& action, bool may_retry) {
     device_stats.durations.observe(unit_.now() - began);
   }
   if (const auto cause = status ? std::nullopt : cause_of(status.error().fault)) {
-    stats_.errors.add(*cause);
+    stats_.note_error(*cause, unit_.key(), status.error().detail);
     unit_.count_error(*cause);
-    if (stats_.traffic.is_watched()) {
-      stats_.traffic.add({"error", {}, status.error().detail, unit_.key()});
-    }
   }
   if (status.is(Fault::refused)) {
     spdlog::debug("device {}: {}", unit_.label(), status.error().detail);

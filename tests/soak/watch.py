@@ -28,7 +28,7 @@ class Watch:
         self.run, self.station, self.unit = run, station, unit
         self.hands = threading.Lock()  # nobody presses a key on a device that is being unplugged
         self.outages = 0  # odd during one
-        self.held = []  # the reading's values, each with the times between which the device may have had it
+        self.held = []  # the reading's values, each with the time until which the device may have had it
         self.caused, self.taken = [], []
         self.done = set()
         self.points = run.gateway.device(station.name, unit).points  # before reloads rewrite the file
@@ -58,10 +58,10 @@ class Watch:
                 + [self.cause_events, self.take_events] * bool(station.event))
 
     def hold(self, value, change):
-        self.held.append([value, time.monotonic(), float("inf")])
+        self.held.append([value, float("inf")])
         change()
         for earlier in self.held[-2:-1]:
-            earlier[2] = time.monotonic()
+            earlier[1] = time.monotonic()
 
     def disturb(self, chance):
         device, reading = self.device(), self.station.reading
@@ -112,7 +112,7 @@ class Watch:
             elif reading:
                 value = int.from_bytes(reply[2:], "big")
                 oldest = asked - reading.age_limit - TIMEOUT  # its age counts from the reply
-                assert any(value == held and until >= oldest for held, _, until in self.held[-50:]), (
+                assert any(value == held and until >= oldest for held, until in self.held[-50:]), (
                     f"{value} was read at {asked:.2f}, but the device had {self.held[-10:]}")
                 self.count("values checked")
 
