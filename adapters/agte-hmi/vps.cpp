@@ -110,7 +110,8 @@ void Vps::declare(Setup& setup, const Setting& entry) {
   } else {
     vp.output = setup.output({.field = vp.field,
                               .sharing = vp.polled ? Sharing::observed : Sharing::none,
-                              .interval = interval});
+                              .interval = interval,
+                              .target = "VP " + std::to_string(first)});
   }
   if (vp.polled) {
     setup.poll(interval, [this, vp](Session& session) { return poll(session, vp); });

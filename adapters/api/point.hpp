@@ -58,7 +58,8 @@ struct Field {
 };
 
 /// A field of `count` registers, each of which a master may set within `limits`.
-Field bounded(std::string name, int address, Limits limits, std::string description = {}, std::size_t count = 1);
+Field bounded(std::string name, int address, Limits limits, std::string description = {},
+              std::size_t count = 1);
 
 /// A second view of a bit array: sixteen bits a register, lowest bit first.
 struct Packed {
@@ -102,6 +103,9 @@ struct OutputSpec {
   int group = 0;
   /// A write that starts at the first register zeroes those that it does not reach.
   bool write_clears_rest = false;
+  /// Where on which device it goes, if the configuration says. A value that is kept over a reload
+  /// or a restart is dropped when this has changed, or it would drive what no master has written.
+  std::string target;
 
   [[nodiscard]] bool is_published() const {
     return sharing == Sharing::observed || sharing == Sharing::enforced;

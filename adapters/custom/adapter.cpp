@@ -17,12 +17,12 @@ std::string_view view_of(ByteView bytes) {
 
 class Described final : public Adapter {
  public:
-  Described(Setup& setup, Protocol protocol, bool shares_bus)
+  Described(Setup& setup, Protocol protocol, const std::optional<std::string>& address)
       : protocol_(std::move(protocol)),
-        points_(setup, protocol_),
+        points_(setup, protocol_, address ? "address " + escaped(*address) : ""),
         unasked_(protocol_.all_unasked()),
         timeout_(setup.options()["timeout"].duration()),
-        shares_bus_(shares_bus) {
+        shares_bus_(address.has_value()) {
     bool asks = false;
     for (const auto& exchange : protocol_.exchanges) {
       if (exchange.kind == Exchange::Kind::poll) {
@@ -277,10 +277,12 @@ std::unique_ptr<Adapter> create(Setup& setup) {
     return std::make_unique<Adapter>();
   }
   const auto address = std::ranges::find(declared, "address", &Setting::name);
+  std::optional<std::string> own_address;
   if (address == declared.end()) {
     setup.point_to_point("its protocol has no 'address'");
   } else {
-    const auto number = parse_constant(parameters.emplace("address", address->text).first->second);
+    own_address = parameters.emplace("address", address->text).first->second;
+    const auto number = parse_constant(*own_address);
     setup.on_bus("a described protocol",
                  number && std::abs(*number) < 1e9 ? std::optional<int>(*number) : std::nullopt);
   }
@@ -290,7 +292,7 @@ std::unique_ptr<Adapter> create(Setup& setup) {
   if (description["format"].present) {
     setup.prefer_line("format", description["format"].text);
   }
-  return std::make_unique<Described>(setup, std::move(protocol), address != declared.end());
+  return std::make_unique<Described>(setup, std::move(protocol), own_address);
 }
 
 }  // namespace

@@ -4,7 +4,8 @@
 
 namespace regbridge::custom {
 
-Points::Points(Setup& setup, const Protocol& protocol) : protocol_(protocol) {
+Points::Points(Setup& setup, const Protocol& protocol, const std::string& target)
+    : protocol_(protocol) {
   // The longest, since any one source may be all that a device has. Zero where none is regular.
   std::map<std::size_t, Duration> intervals;
   std::set<std::size_t> written;
@@ -32,7 +33,8 @@ Points::Points(Setup& setup, const Protocol& protocol) : protocol_(protocol) {
     }
     outputs_[index] = setup.output({.field = field,
                                     .sharing = interval ? Sharing::enforced : Sharing::none,
-                                    .interval = interval});
+                                    .interval = interval,
+                                    .target = target});
     if (interval) {
       observed_[index] = outputs_[index];
     }

@@ -8,7 +8,8 @@ namespace regbridge::custom {
 
 class Points {
  public:
-  Points(Setup& setup, const Protocol& protocol);
+  /// `target` is that of every output.
+  Points(Setup& setup, const Protocol& protocol, const std::string& target);
 
   /// Publishes the points among the captures, and raises the event. Fault::garbled if a field of
   /// the event has no value.

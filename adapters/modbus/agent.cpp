@@ -40,7 +40,7 @@ class Agent final : public Client {
  public:
   Agent(Setup& setup, const Peer& peer)
       : Client(setup, peer),
-        points_(declare_points(setup)),
+        points_(declare_points(setup, peer.address)),
         write_limits_{std::min(request_limit(setup.options(), false), max_write_registers),
                       std::min(request_limit(setup.options(), true), max_write_bits)} {
     single_writes_.fill(setup.options()["single_writes"].flag());

@@ -57,7 +57,7 @@ void check(Setup& setup, const Setting& entry, const AgentPoint& point) {
   }
 }
 
-AgentPoint declare_point(Setup& setup, const Setting& entry) {
+AgentPoint declare_point(Setup& setup, const Setting& entry, std::uint8_t slave) {
   const auto table = table_function(entry["table"].text);
   const auto& access = entry["access"].text;
   Field shown{
@@ -81,9 +81,12 @@ AgentPoint declare_point(Setup& setup, const Setting& entry) {
   if (access == "read-only") {
     point.reading = setup.reading({.field = shown, .interval = point.interval});
   } else {
-    point.output = setup.output({.field = shown,
-                                 .sharing = point.polled ? Sharing::enforced : Sharing::none,
-                                 .interval = point.interval});
+    point.output =
+        setup.output({.field = shown,
+                      .sharing = point.polled ? Sharing::enforced : Sharing::none,
+                      .interval = point.interval,
+                      .target = "slave " + std::to_string(slave) + " " + entry["table"].text + " " +
+                                std::to_string(point.field.address)});
   }
   return point;
 }
@@ -131,7 +134,7 @@ std::size_t request_limit(const Setting& options, bool bits) {
   return options[bits ? "max_bits" : "max_registers"].integer<std::size_t>();
 }
 
-std::vector<AgentPoint> declare_points(Setup& setup) {
+std::vector<AgentPoint> declare_points(Setup& setup, std::uint8_t slave) {
   const auto& entries = setup.options()["points"];
   if (entries.items.empty()) {
     setup.reject(entries, "'points' is empty",
@@ -139,7 +142,7 @@ std::vector<AgentPoint> declare_points(Setup& setup) {
   }
   std::vector<AgentPoint> points;
   for (const auto& entry : entries.items) {
-    points.push_back(declare_point(setup, entry));
+    points.push_back(declare_point(setup, entry, slave));
   }
   return points;
 }

@@ -23,7 +23,7 @@ struct AgentPoint {
 std::vector<Option> agent_options();
 
 /// Declares them, and rejects what cannot work.
-std::vector<AgentPoint> declare_points(Setup& setup);
+std::vector<AgentPoint> declare_points(Setup& setup, std::uint8_t slave);
 
 /// The most registers or bits that the device takes in one request.
 std::size_t request_limit(const Setting& options, bool bits);

@@ -25,7 +25,8 @@ std::unique_ptr<Transport> make_transport(PortConfig port, Simulation* simulatio
                   : make_serial_transport(port, [path = port.serial.path] { return path; });
 }
 
-/// What a closed port knew: a reply that is still owed may come after the line has been opened anew.
+/// What a closed port knew: a reply that is still owed may come after the line has been opened
+/// anew.
 struct Bequest {
   PortConfig from;
   PortState state;
@@ -33,8 +34,12 @@ struct Bequest {
 
 /// Several tcp ports may have one address, and then the name decides.
 PortState take_state(std::vector<Bequest>& bequests, const PortConfig& heir) {
-  const auto same_line = [&](const Bequest& each) { return each.from.location() == heir.location(); };
-  auto found = std::ranges::find_if(bequests, [&](const Bequest& each) { return same_line(each) && each.from.name == heir.name; });
+  const auto same_line = [&](const Bequest& each) {
+    return each.from.location() == heir.location();
+  };
+  auto found = std::ranges::find_if(bequests, [&](const Bequest& each) {
+    return same_line(each) && each.from.name == heir.name;
+  });
   found = found != bequests.end() ? found : std::ranges::find_if(bequests, same_line);
   if (found == bequests.end()) {
     return {};
@@ -104,15 +109,15 @@ void PortSet::switch_to(const Config& config) {
     }
     auto port = std::ranges::find(ports_, wanted, &Port::config);
     if (port == ports_.end()) {
-      port = ports_.insert(
-          port, std::make_unique<Port>(wanted, make_transport(wanted, simulation_), keeper_,
-                                       take_state(bequests, wanted)));
+      port = ports_.insert(port, std::make_unique<Port>(wanted, make_transport(wanted, simulation_),
+                                                        keeper_, take_state(bequests, wanted)));
     }
     if ((*port)->halted()) {
       (*port)->adopt(devices, inheritance);
       (*port)->start();
     }
   }
+  warn_of_unclaimed(inheritance);
 }
 
 }  // namespace regbridge

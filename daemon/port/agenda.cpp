@@ -16,8 +16,8 @@ Exception obstacle(const Job& job, Time now) {
       (exception != Exception::none && job.kind != Job::Kind::broadcast)) {
     return exception;
   }
-  const bool abandoned = job.request.abandoned && *job.request.abandoned;
-  return abandoned || now >= deadline_of(job) ? Exception::no_answer : Exception::none;
+  return job.request.abandoned() || now >= deadline_of(job) ? Exception::no_answer
+                                                            : Exception::none;
 }
 
 }  // namespace

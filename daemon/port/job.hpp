@@ -1,8 +1,6 @@
 #pragma once
 
-#include <atomic>
 #include <functional>
-#include <memory>
 
 #include "registers/functions.hpp"
 
@@ -15,8 +13,8 @@ struct Request {
   UnitId unit = 0;
   Bytes pdu;
   Time arrived;
-  /// Becomes true when the master has left.
-  std::shared_ptr<const std::atomic<bool>> abandoned;
+  /// Whether it is no longer to be sent, as when the master has left. Called on any thread.
+  std::function<bool()> abandoned = [] { return false; };
   /// Called exactly once, on any thread. An empty PDU means that the master gets no reply.
   std::function<void(Bytes)> answer;
 };

@@ -44,7 +44,7 @@ class Port final : private LinkOwner {
   /// For the port that takes over its line, once it has no devices.
   PortState bequeath() { return std::move(state_); }
   /// Adds those that it does not have.
-  void adopt(const std::vector<DeviceConfig>& devices, const Mementos& inheritance);
+  void adopt(const std::vector<DeviceConfig>& devices, Mementos& inheritance);
 
   /// Any request but a read of the image, for one of this port's units.
   void submit(Unit& unit, Request request);

@@ -131,7 +131,7 @@ Mementos Port::retire_all_but(const std::vector<DeviceConfig>& devices) {
   return mementos;
 }
 
-void Port::adopt(const std::vector<DeviceConfig>& devices, const Mementos& inheritance) {
+void Port::adopt(const std::vector<DeviceConfig>& devices, Mementos& inheritance) {
   for (const auto& config : devices) {
     if (std::ranges::any_of(devices_,
                             [&](const auto& device) { return device->config.same_as(config); })) {

@@ -4,13 +4,8 @@
 
 #include <random>
 
-#include "api/text.hpp"
-
 namespace regbridge {
 namespace {
-
-/// Passed on at a reload only: the steady clock means nothing to another process.
-constexpr const char* watchdog_row = "watchdog";
 
 std::string label_of(const DeviceConfig& device, std::size_t position) {
   return device.units.size() == 1
@@ -47,55 +42,6 @@ Unit::~Unit() {
 }
 
 std::string Unit::key() const { return device_.config.key_of(id_); }
-
-void Unit::inherit(const Mementos& inheritance) {
-  const auto& adapter = device_.config.type->name;
-  const auto found = inheritance.find(key());
-  auto memento = found != inheritance.end() ? found->second
-                 : policy().retain          ? keeper_.recall(key())
-                                            : Memento{};
-  const auto made_by = memento.extract(adapter_row);
-  const auto fed = memento.extract(watchdog_row);
-  if (image_ && made_by && made_by.mapped() == Values{adapter}) {
-    adapter_->resume(memento[progress_row]);
-    memento = image_->load(std::move(memento));
-    if (fed && found != inheritance.end()) {
-      image_->resume_watch(Time(Duration(fed.mapped()[0].integer<std::int64_t>())),
-                           fed.mapped()[1].flag(), now());
-    }
-  }
-  if (!memento.empty()) {
-    spdlog::warn("device {} has changed, and no longer has a place for its {}{}", label_,
-                 escaped(memento.begin()->first),
-                 memento.size() > 1 ? fmt::format(" and {} more", memento.size() - 1) : "");
-  }
-  policy().retain ? keeper_.keep(key(), adapter, *image_) : keeper_.erase(key());
-}
-
-Memento Unit::bequeath() {
-  if (!image_) {
-    return {};
-  }
-  image_->note_progress(adapter_->progress());
-  auto memento = image_->save();
-  memento[adapter_row] = {device_.config.type->name};
-  if (const auto fed = image_->last_fed()) {
-    memento[watchdog_row] = {Duration(fed->time_since_epoch()).count(), status_.failsafe.load()};
-  }
-  return memento;
-}
-
-void Unit::note_progress() {
-  if (policy().retain) {
-    image_->note_progress(adapter_->progress());
-  }
-}
-
-void Unit::await_saved() {
-  if (policy().retain) {
-    keeper_.await_saved();
-  }
-}
 
 Exception Unit::unreachable(Time now) const {
   return now >= retry_at_.load() ? Exception::none : refusal_.load();

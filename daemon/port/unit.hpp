@@ -41,8 +41,8 @@ class Unit final : public Device {
   Unit(const Unit&) = delete;
   ~Unit() override;
 
-  /// Takes over from its predecessor, or else from the state file. Before it is used.
-  void inherit(const Mementos& inheritance);
+  /// Takes what its predecessor has left, or else what the state file has. Before it is used.
+  void inherit(Mementos& inheritance);
   [[nodiscard]] Memento bequeath();
   /// DEVICE, or DEVICE.UNIT for one of several.
   [[nodiscard]] std::string key() const;
@@ -131,6 +131,10 @@ class Unit final : public Device {
 
  private:
   void lose(Phase phase, Exception refusal);
+  /// The value of its `adapter_row`.
+  [[nodiscard]] Values identity() const { return {device_.config.type->name, id_}; }
+  [[nodiscard]] std::string former_key(
+      const std::function<Memento(const std::string&)>& rows_of) const;
 
   DeviceRecord& device_;
   const Transport& clock_;
@@ -163,5 +167,8 @@ class Unit final : public Device {
   bool losing_events_ = false;
   bool logged_failsafe_ = false;
 };
+
+/// For what is left when every unit has inherited.
+void warn_of_unclaimed(const Mementos& inheritance);
 
 }  // namespace regbridge

@@ -1,6 +1,11 @@
 #include "registers/command_book.hpp"
 
 namespace regbridge {
+namespace {
+
+std::string row_of(const Point& point) { return "command " + point.field.name; }
+
+}  // namespace
 
 bool CommandBook::plan(const Slice& slice, const Write& write, CommandEdit& edit) const {
   const auto& point = memory_.point(slice.point);
@@ -72,15 +77,23 @@ void CommandBook::save(Memento& memento, const CommandEdit& running) const {
         running.stores, [index](const auto& store) { return store.first == index; });
     const auto& words = stored != running.stores.end() ? stored->second : memory_.words(index);
     if (map_.points[index].kind() == "command" && words != Words(words.size())) {
-      memento["command " + map_.points[index].field.name] = {memory_.decoded(index, words)};
+      memento[row_of(map_.points[index])] = {memory_.decoded(index, words)};
     }
+  }
+}
+
+void CommandBook::save_unfinished(Memento& memento, const Run& run) const {
+  const auto& points = map_.commands[run.command];
+  memento[row_of(map_.points[points.result])] = {index_of(CommandResult::unconfirmed)};
+  for (const auto point : points.results) {
+    memento.erase(row_of(map_.points[point]));
   }
 }
 
 void CommandBook::load(Memento& memento) {
   for (std::size_t index = 0; index < map_.points.size(); ++index) {
     const auto& point = map_.points[index];
-    const auto row = memento.find("command " + point.field.name);
+    const auto row = memento.find(row_of(point));
     if (point.kind() == "command" && row != memento.end() && row->second.size() == 1 &&
         memory_.can_hold(index, row->second[0])) {
       memory_.store_value(index, row->second[0]);
@@ -97,6 +110,7 @@ void CommandBook::load(Memento& memento) {
 
 void CommandBook::finish(const Run& run, CommandResult result, const Values& results) {
   const auto& points = map_.commands[run.command];
+  memory_.on_change();  // also if it ends as the last one did
   memory_.store_word(points.done,
                      memory_.word(points.trigger) == 0 ? std::uint16_t{0} : run.trigger);
   memory_.store_word(points.result, static_cast<std::uint16_t>(result));

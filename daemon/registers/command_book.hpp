@@ -43,6 +43,8 @@ class CommandBook {
 
   /// `running` is an edit that is about to go on the wire, and is saved as if committed.
   void save(Memento& memento, const CommandEdit& running) const;
+  /// After that, for a run that has not ended: its trigger may not show it.
+  void save_unfinished(Memento& memento, const Run& run) const;
   void load(Memento& memento);
 
  private:

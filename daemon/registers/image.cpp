@@ -152,6 +152,7 @@ Admission Image::admit(const Write& write, Exception unreachable, Time now) {
     if (run) {
       runs_.push_back({*run, now});
       outputs_.command_queued();
+      memory_.on_change();
     }
     return {has_work ? Admission::Next::answer_and_wake : Admission::Next::answer};
   }
@@ -248,9 +249,26 @@ std::optional<QueuedRun> Image::next_run() const {
 
 void Image::finish_next_run(CommandResult result, const Values& results) {
   const std::lock_guard lock(mutex_);
+  finish_next_run_locked(result, results);
+}
+
+void Image::finish_next_run_locked(CommandResult result, const Values& results) {
   commands_.finish(runs_.front().run, result, results);
   runs_.pop_front();
   outputs_.command_finished();
+}
+
+std::size_t Image::drop_runs() {
+  const std::lock_guard lock(mutex_);
+  return drop_runs_locked();
+}
+
+std::size_t Image::drop_runs_locked() {
+  const auto count = runs_.size();
+  while (!runs_.empty()) {
+    finish_next_run_locked(CommandResult::not_sent, {});
+  }
+  return count;
 }
 
 void Image::publish(const Readings& readings, const Observations& observed, Time now) {

@@ -107,6 +107,8 @@ class Image final : public Readable {
   void refresh_outputs();
   [[nodiscard]] std::optional<QueuedRun> next_run() const;
   void finish_next_run(CommandResult result, const Values& results);
+  /// Between turns: ends the queued commands as not sent, and says how many there were.
+  std::size_t drop_runs();
 
   // For the worker: the watchdog.
   /// Makes the fail-safe values due if their time has come, and returns when to look again.
@@ -153,6 +155,8 @@ class Image final : public Readable {
   [[nodiscard]] WritePlan plan_locked(const Write& write) const;
   void commit_locked(const WritePlan& plan, bool confirmed, Time now);
   void commit_rest_locked(const WritePlan& plan);
+  void finish_next_run_locked(CommandResult result, const Values& results);
+  std::size_t drop_runs_locked();
   void apply_failsafe_locked(Time now);
   [[nodiscard]] bool servable(std::size_t point, Time now) const;
 

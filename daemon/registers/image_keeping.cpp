@@ -13,6 +13,12 @@ Revision Image::save_since(Saved& saved) const {
     const std::lock_guard lock(mutex_);
     outputs_.save(rows);
     commands_.save(rows, announced_);
+    if (announced_.run) {
+      commands_.save_unfinished(rows, *announced_.run);
+    }
+    for (const auto& queued : runs_) {
+      commands_.save_unfinished(rows, queued.run);
+    }
     for (std::size_t index = 0; index < events_.size(); ++index) {
       events_[index].save_head(rows);
       events_[index].save_entries(revision, saved.entries[index]);

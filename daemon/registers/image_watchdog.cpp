@@ -39,6 +39,8 @@ void Image::apply_failsafe(Time now) {
 // The values become the outputs' state, so a master that returns with its old ones changes them.
 void Image::apply_failsafe_locked(Time now) {
   status_.failsafe = true;
+  // Queued commands would hold the values up, or undo them.
+  drop_runs_locked();
   for (const auto& write : rules_.failsafe) {
     for (auto& edit : plan_locked(write).outputs) {
       edit.due = edit.touched;  // also where the operator may have changed them

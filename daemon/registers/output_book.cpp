@@ -1,5 +1,7 @@
 #include "registers/output_book.hpp"
 
+#include <utility>
+
 namespace regbridge {
 namespace {
 
@@ -27,13 +29,47 @@ OutputBook::OutputBook(const std::vector<OutputSpec>& specs, const PointMap& map
     Entry entry{.spec = &specs[index], .point = map.outputs[index]};
     entry.written = entry.wanted = blank(entry);
     entry.holds.assign(element_count(entry.spec->field), Hold::unset);
-    entry.after.resize(entry.holds.size());
     entries_.push_back(std::move(entry));
   }
 }
 
 Value OutputBook::blank(const Entry& entry) const {
   return memory_.decoded(entry.point, Words(entry.spec->field.size()));
+}
+
+bool OutputBook::are_rivals(std::size_t output, std::size_t other) const {
+  const int group = entries_[output].spec->group;
+  return group != 0 && other != output && entries_[other].spec->group == group;
+}
+
+bool OutputBook::is_news(const Entry& entry, const Value& value, std::size_t index) const {
+  const auto hold = entry.holds[index];
+  const bool settled =
+      hold == Hold::held || (queued_ && (hold == Hold::due || hold == Hold::sending));
+  return !settled || !same_element(value, entry.written, index);
+}
+
+bool OutputBook::is_news(const OutputEdit& edit, std::size_t index) const {
+  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
+    if (const auto own = stage->find(edit.output);
+        own != stage->end() && own->second.touched[index]) {
+      return !same_element(edit.value, own->second.value, index);
+    }
+    for (const auto& [other, staged] : *stage) {
+      if (are_rivals(edit.output, other) && staged.needs_device()) {
+        return true;
+      }
+    }
+  }
+  return is_news(entries_[edit.output], edit.value, index);
+}
+
+bool OutputBook::is_staged(std::size_t output, std::size_t index,
+                           std::vector<bool> OutputEdit::*how) const {
+  return std::ranges::any_of(stages_, [&](const Stage& each) {
+    const auto own = each.find(output);
+    return own != each.end() && (own->second.*how)[index];
+  });
 }
 
 std::vector<bool> OutputBook::merge(const Slice& slice, const Write& write,
@@ -76,11 +112,11 @@ std::optional<OutputEdit> OutputBook::plan(const Slice& slice, const Write& writ
   const auto& field = entry.spec->field;
   OutputEdit edit{.output = output, .words = memory_.words(entry.point), .halves = entry.halves};
   // A mask keeps bits of a register, which have to be known for that.
+  const auto first = std::min(slice.in_point / width_of(field.type), entry.holds.size() - 1);
   const bool unknown =
       entry.spec->is_published()
           ? memory_.freshness(entry.point, Time{}) != Freshness::fresh
-          : entry.holds[std::min(slice.in_point / width_of(field.type), entry.holds.size() - 1)] ==
-                Hold::unset;
+          : entry.holds[first] == Hold::unset && !is_staged(output, first, &OutputEdit::touched);
   if (write.keep != 0 && unknown && !memory_.point(slice.point).packed) {
     return std::nullopt;
   }
@@ -94,10 +130,7 @@ std::optional<OutputEdit> OutputBook::plan(const Slice& slice, const Write& writ
     if (field.type != Type::text && !allows(field, edit.value.numbers[index])) {
       return std::nullopt;
     }
-    const auto hold = entry.holds[index];
-    const bool settled =
-        hold == Hold::held || (queued_ && (hold == Hold::due || hold == Hold::sending));
-    edit.due[index] = !settled || !same_element(edit.value, entry.written, index);
+    edit.due[index] = is_news(edit, index);
   }
   if (edit.needs_device() && entry.spec->check && !entry.spec->check(edit.value)) {
     return std::nullopt;
@@ -128,18 +161,13 @@ Outputs OutputBook::preview(const std::vector<OutputEdit>& edits) const {
 
 void OutputBook::commit(const OutputEdit& edit, bool confirmed, Time now) {
   auto& entry = entries_[edit.output];
-  entry.halves = edit.halves;
+  if (std::exchange(entry.halves, edit.halves) != edit.halves || edit.needs_device()) {
+    memory_.on_change();
+  }
   auto shown = memory_.decoded(entry.point, memory_.words(entry.point));
   for (std::size_t index = 0; index < edit.due.size(); ++index) {
     if (edit.due[index]) {
-      copy_element(entry.written, edit.value, index);
-      copy_element(entry.wanted, edit.value, index);
       copy_element(shown, edit.value, index);
-      entry.holds[index] = confirmed ? Hold::held : Hold::due;
-      memory_.on_change();
-    }
-    if (edit.due[index] || (edit.touched[index] && entry.holds[index] != Hold::due)) {
-      entry.after[index] = commands_queued_;
     }
   }
   // Text keeps what stands behind its NUL, since a later write may fill the hole before it.
@@ -148,13 +176,78 @@ void OutputBook::commit(const OutputEdit& edit, bool confirmed, Time now) {
   if (std::ranges::count(edit.due, false) == 0) {
     memory_.renew(entry.point, now);
   }
-  if (entry.spec->group != 0 && edit.needs_device()) {
-    for (std::size_t other = 0; other < entries_.size(); ++other) {
-      if (other != edit.output && entries_[other].spec->group == entry.spec->group) {
-        erase(other, commands_queued_);
-      }
+  stages_.empty() ? apply(edit, confirmed ? Hold::held : Hold::due) : stage(edit);
+}
+
+void OutputBook::take(Entries& entries, const OutputEdit& edit, Hold hold) const {
+  auto& entry = entries[edit.output];
+  for (std::size_t index = 0; index < edit.due.size(); ++index) {
+    if (edit.due[index]) {
+      copy_element(entry.written, edit.value, index);
+      copy_element(entry.wanted, edit.value, index);
+      entry.holds[index] = hold;
     }
   }
+  for (std::size_t other = 0; other < entries.size(); ++other) {
+    if (are_rivals(edit.output, other) && edit.needs_device()) {
+      clear(entries[other]);
+    }
+  }
+}
+
+void OutputBook::clear(Entry& entry) const {
+  entry.written = entry.wanted = blank(entry);
+  std::ranges::fill(entry.holds, Hold::unset);
+}
+
+void OutputBook::apply(const OutputEdit& edit, Hold hold) {
+  for (std::size_t other = 0; other < entries_.size(); ++other) {
+    if (are_rivals(edit.output, other) && edit.needs_device()) {
+      forget(other);
+    }
+  }
+  take(entries_, edit, hold);
+}
+
+void OutputBook::stage(const OutputEdit& edit) {
+  auto& last = stages_.back();
+  std::erase_if(last, [&](const auto& other) {
+    return are_rivals(edit.output, other.first) && edit.needs_device();
+  });
+  auto& staged = last.try_emplace(edit.output, edit).first->second;
+  for (std::size_t index = 0; index < edit.due.size(); ++index) {
+    if (edit.touched[index]) {
+      copy_element(staged.value, edit.value, index);
+      staged.touched[index] = true;
+      staged.due[index] = staged.due[index] || edit.due[index];
+    }
+  }
+}
+
+OutputEdit OutputBook::unstaged(OutputEdit edit, const Entries& entries) const {
+  for (std::size_t index = 0; index < edit.due.size(); ++index) {
+    edit.due[index] = edit.due[index] ||
+                      (edit.touched[index] && is_news(entries[edit.output], edit.value, index));
+  }
+  return edit;
+}
+
+void OutputBook::command_finished() {
+  for (const auto& [output, edit] : stages_.front()) {
+    apply(unstaged(edit, entries_), Hold::due);
+  }
+  stages_.pop_front();
+}
+
+void OutputBook::show(std::size_t output, Value value, std::vector<bool> OutputEdit::*staged) {
+  const auto& entry = entries_[output];
+  const auto shown = memory_.decoded(entry.point, memory_.words(entry.point));
+  for (std::size_t index = 0; index < entry.holds.size(); ++index) {
+    if (is_staged(output, index, staged)) {
+      copy_element(value, shown, index);
+    }
+  }
+  memory_.store_value(entry.point, value);
 }
 
 void OutputBook::doubt(const OutputEdit& edit, bool undo) {
@@ -177,14 +270,8 @@ void OutputBook::doubt(const OutputEdit& edit, bool undo) {
 }
 
 bool OutputBook::any_due() const {
-  for (const auto& entry : entries_) {
-    for (std::size_t index = 0; index < entry.holds.size(); ++index) {
-      if (sendable(entry, index)) {
-        return true;
-      }
-    }
-  }
-  return false;
+  return std::ranges::any_of(
+      entries_, [](const Entry& entry) { return std::ranges::count(entry.holds, Hold::due) > 0; });
 }
 
 Outputs OutputBook::take_due() {
@@ -192,7 +279,7 @@ Outputs OutputBook::take_due() {
   for (std::size_t output = 0; output < entries_.size(); ++output) {
     auto& holds = entries_[output].holds;
     for (std::size_t index = 0; index < holds.size(); ++index) {
-      if (sendable(entries_[output], index)) {
+      if (holds[index] == Hold::due) {
         holds[index] = Hold::sending;
         outputs.states[output].due[index] = true;
       }
@@ -225,29 +312,18 @@ void OutputBook::observe(std::size_t output, const Value& value, Time now) {
       }
     }
   }
-  memory_.store_value(entry.point, seen);
+  show(output, seen, &OutputEdit::due);
   memory_.renew(entry.point, now);
 }
 
-void OutputBook::forget(std::size_t output) { erase(output, commands_finished_); }
-
-void OutputBook::erase(std::size_t output, std::uint64_t written_up_to) {
+void OutputBook::forget(std::size_t output) {
   auto& entry = entries_[output];
-  const auto nothing = blank(entry);
-  for (std::size_t index = 0; index < entry.holds.size(); ++index) {
-    if (entry.after[index] <= written_up_to) {
-      if (entry.holds[index] != Hold::unset) {
-        memory_.on_change();
-      }
-      entry.holds[index] = Hold::unset;
-      copy_element(entry.written, nothing, index);
-      copy_element(entry.wanted, nothing, index);
-    } else if (entry.holds[index] != Hold::unset) {
-      entry.holds[index] = Hold::due;
-    }
+  if (std::ranges::any_of(entry.holds, [](Hold hold) { return hold != Hold::unset; })) {
+    memory_.on_change();
   }
+  clear(entry);
   if (!entry.spec->is_published()) {
-    memory_.store_value(entry.point, entry.wanted);
+    show(output, entry.wanted, &OutputEdit::touched);
   }
 }
 
@@ -260,52 +336,17 @@ void OutputBook::resend(std::size_t output) {
 }
 
 void OutputBook::forget_all() {
+  for (auto& each : stages_) {
+    each.clear();
+  }
   for (std::size_t output = 0; output < entries_.size(); ++output) {
-    erase(output, commands_queued_);
+    forget(output);
   }
 }
 
 void OutputBook::resend_all() {
   for (std::size_t output = 0; output < entries_.size(); ++output) {
     resend(output);
-  }
-}
-
-void OutputBook::save(Memento& memento) const {
-  for (const auto& entry : entries_) {
-    Value known;
-    for (const auto hold : entry.holds) {
-      known.numbers.push_back(hold != Hold::unset ? 1 : 0);
-    }
-    if (std::ranges::count(known.numbers, 1) > 0) {
-      memento["output " + entry.spec->field.name] = {entry.wanted, entry.written, known};
-    }
-  }
-}
-
-void OutputBook::load(Memento& memento) {
-  for (auto& entry : entries_) {
-    const auto& spec = *entry.spec;
-    const auto row = memento.find("output " + spec.field.name);
-    if (row == memento.end() || row->second.size() != 3) {
-      continue;
-    }
-    const auto& wanted = row->second[0];
-    const auto& known = row->second[2].numbers;
-    bool fits = memory_.can_hold(entry.point, wanted) &&
-                memory_.can_hold(entry.point, row->second[1]) && known.size() == entry.holds.size();
-    for (std::size_t index = 0; fits && index < wanted.numbers.size(); ++index) {
-      fits = known[index] == 0 || allows(spec.field, wanted.numbers[index]);
-    }
-    if (!fits || (spec.check && !spec.check(wanted))) {
-      continue;
-    }
-    entry.wanted = wanted;
-    entry.written = row->second[1];
-    std::ranges::transform(known, entry.holds.begin(),
-                           [](double flag) { return flag != 0 ? Hold::due : Hold::unset; });
-    memory_.store_value(entry.point, entry.wanted);
-    memento.erase(row);
   }
 }
 

@@ -1,6 +1,7 @@
 // The rules of outputs: what masters wrote, and how much of it the device is known to have.
 #pragma once
 
+#include <deque>
 #include <map>
 
 #include "api/device.hpp"
@@ -39,10 +40,10 @@ class OutputBook {
   /// is sent again.
   void doubt(const OutputEdit& edit, bool undo);
 
-  /// Queued commands keep their place among the writes: what is written after one was queued is
-  /// neither sent before it nor forgotten by it.
-  void command_queued() { ++commands_queued_; }
-  void command_finished() { ++commands_finished_; }
+  /// Queued commands keep their place among the writes. What is written while one waits can be read
+  /// at once, but reaches the device's side of the book only when that command has finished.
+  void command_queued() { stages_.emplace_back(); }
+  void command_finished();
 
   [[nodiscard]] bool any_due() const;
   /// All outputs, with what is due. That counts as being sent until `settle`.
@@ -78,24 +79,39 @@ class OutputBook {
     /// What the device should have: `written`, or the operator's later entry.
     Value wanted;
     std::vector<Hold> holds;
-    /// Per element, the commands that had been queued when it was written.
-    std::vector<std::uint64_t> after;
     std::map<std::size_t, std::uint16_t> halves;
   };
+  using Entries = std::vector<Entry>;
+  /// All that was written between one queued command and the next, by output.
+  using Stage = std::map<std::size_t, OutputEdit>;
 
   /// Puts the write's words into the edit, and returns the elements that they complete.
   std::vector<bool> merge(const Slice& slice, const Write& write, OutputEdit& edit) const;
   [[nodiscard]] Value blank(const Entry& entry) const;
-  [[nodiscard]] bool sendable(const Entry& entry, std::size_t index) const {
-    return entry.holds[index] == Hold::due && entry.after[index] <= commands_finished_;
-  }
-  void erase(std::size_t output, std::uint64_t written_up_to);
+  /// Writing one forgets the other.
+  [[nodiscard]] bool are_rivals(std::size_t output, std::size_t other) const;
+  /// Whether an element has to be sent: to a device in this state, and after all stages.
+  [[nodiscard]] bool is_news(const Entry& entry, const Value& value, std::size_t index) const;
+  [[nodiscard]] bool is_news(const OutputEdit& edit, std::size_t index) const;
+  [[nodiscard]] bool is_staged(std::size_t output, std::size_t index,
+                               std::vector<bool> OutputEdit::*how) const;
+  void stage(const OutputEdit& edit);
+  /// The staged edit as it is for a device in this state, since the command may have undone a value
+  /// that it repeats.
+  [[nodiscard]] OutputEdit unstaged(OutputEdit edit, const Entries& entries) const;
+  /// These change the device's side only.
+  void take(Entries& entries, const OutputEdit& edit, Hold hold) const;
+  void clear(Entry& entry) const;
+  void apply(const OutputEdit& edit, Hold hold);
+  /// Stores it for masters to read, but for the elements that a stage has in this way.
+  void show(std::size_t output, Value value, std::vector<bool> OutputEdit::*staged);
+  [[nodiscard]] bool fits(const Entry& entry, const Values& row) const;
 
   Memory& memory_;
   bool queued_;
-  std::uint64_t commands_queued_ = 0;
-  std::uint64_t commands_finished_ = 0;
-  std::vector<Entry> entries_;
+  Entries entries_;
+  /// One behind each queued command.
+  std::deque<Stage> stages_;
 };
 
 }  // namespace regbridge

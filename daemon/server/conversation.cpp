@@ -59,7 +59,8 @@ bool Conversation::proceed(Time now) {
     } else if (pending_.empty() && !needs_port(unit, request)) {
       answer_now(word_at(bytes, 0), unit, request, now);
     } else {
-      pending_.push_back({next_id_++, word_at(bytes, 0), unit, to_bytes(request), now});
+      pending_.push_back(
+          {next_id_++, word_at(bytes, 0), unit, to_bytes(request), now, router_.name_of(unit)});
       start_pending();
     }
   }
@@ -68,11 +69,13 @@ bool Conversation::proceed(Time now) {
 }
 
 void Conversation::answer_now(std::uint16_t transaction, UnitId unit, ByteView request,
-                              Time arrived) {
+                              Time arrived, Exception refusal) {
   auto& out = reply_buffer();
   const auto now = Clock::now();
   const auto start = begin_frame(out, transaction, unit);
-  if (permissions.allow(unit, request)) {
+  if (refusal != Exception::none) {
+    append(out, exception_reply(request[0], refusal));
+  } else if (permissions.allow(unit, request)) {
     router_.answer(unit, request, now, out);
   } else {
     append(out, exception_reply(request[0], Exception::illegal_function));
@@ -103,13 +106,15 @@ void Conversation::start_pending() {
     if (request->submitted || blocked(request, false)) {
       continue;
     }
-    if (!needs_port(request->unit, request->pdu)) {
-      answer_now(request->transaction, request->unit, request->pdu, request->arrived);
+    const bool astray = request->addressee != router_.name_of(request->unit);
+    if (astray || !needs_port(request->unit, request->pdu)) {
+      answer_now(request->transaction, request->unit, request->pdu, request->arrived,
+                 astray ? Exception::no_path : Exception::none);
       pending_.erase(request);
     } else if (!blocked(request, true)) {
       request->submitted = true;
-      router_.submit(
-          {request->unit, request->pdu, request->arrived, abandoned_, courier_(request->id)});
+      router_.submit({request->unit, request->pdu, request->arrived,
+                      [left = abandoned_] { return left->load(); }, courier_(request->id)});
     }
   }
 }

@@ -51,10 +51,14 @@ class Conversation {
     UnitId unit;
     Bytes pdu;
     Time arrived;
+    /// Whom the unit id stood for then.
+    std::string addressee;
     bool submitted = false;
   };
 
-  void answer_now(std::uint16_t transaction, UnitId unit, ByteView request, Time arrived);
+  /// With `refusal`, if it is one.
+  void answer_now(std::uint16_t transaction, UnitId unit, ByteView request, Time arrived,
+                  Exception refusal = Exception::none);
   [[nodiscard]] bool needs_port(UnitId unit, ByteView request) const {
     return router_.needs_port(unit, request) && permissions.allow(unit, request);
   }

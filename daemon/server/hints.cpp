@@ -46,10 +46,13 @@ std::string explain_unit(Router& router) {
 
 }  // namespace
 
+bool is_wrong_unit(const Mishap& mishap, Router& router) {
+  return mishap.exception == Exception::no_path && !router.knows(mishap.unit);
+}
+
 std::string explain(const Mishap& mishap, Router& router) {
   auto* unit = router.readable(mishap.unit);
-  const auto why = mishap.exception == Exception::no_path && !router.knows(mishap.unit)
-                       ? explain_unit(router)
+  const auto why = is_wrong_unit(mishap, router) ? explain_unit(router)
                    : mishap.exception == Exception::illegal_address && unit != nullptr
                        ? explain_address(mishap, *unit)
                        : meaning_of(mishap.exception);

@@ -13,6 +13,8 @@ struct Mishap {
   Time time;
 };
 
+/// The unit id leads nowhere.
+bool is_wrong_unit(const Mishap& mishap, Router& router);
 std::string explain(const Mishap& mishap, Router& router);
 
 }  // namespace regbridge

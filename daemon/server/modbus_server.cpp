@@ -90,7 +90,7 @@ void ModbusServer::log_refusal(const Endpoint& peer, const std::string& why) {
 }
 
 void ModbusServer::log_hint(const Endpoint& peer, const Mishap& mishap) {
-  const bool wrong_unit = mishap.exception == Exception::no_path && !router_.knows(mishap.unit);
+  const bool wrong_unit = is_wrong_unit(mishap, router_);
   auto& next = next_hints_[wrong_unit ? 0 : 1];
   if ((wrong_unit || mishap.exception == Exception::illegal_address) && mishap.time >= next) {
     next = mishap.time + 1min;

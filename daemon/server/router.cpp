@@ -43,8 +43,10 @@ void Router::assign(const std::vector<std::unique_ptr<Port>>& ports, const Confi
   gateway_.forget_all();
   for (const auto& port : ports) {
     for (const auto& unit : port->units()) {
-      const auto& route = routes_[unit->id()] = {
-          .port = port.get(), .unit = unit.get(), .retained = unit->policy().retain};
+      const auto& route = routes_[unit->id()] = {.port = port.get(),
+                                                 .unit = unit.get(),
+                                                 .retained = unit->policy().retain,
+                                                 .name = unit->device().config.name};
       gateway_.watch(unit->id(), &unit->status());
       const auto mode = unit->blueprint().forwarding.value_or(Forwarding{}).broadcast;
       answer_broadcasts_ = answer_broadcasts_ || mode == Broadcast::answered;
@@ -56,6 +58,7 @@ void Router::assign(const std::vector<std::unique_ptr<Port>>& ports, const Confi
   }
   for (const auto& layout : config.layouts) {
     auto& route = routes_[layout.unit];
+    route.name = layout.name;
     route.layout =
         std::make_unique<Layout>(layout, [this](UnitId source) { return readable(source); });
     route.retained = std::ranges::any_of(
@@ -177,9 +180,11 @@ void Router::write_through(Layout& layout, Request request) {
       replies->add(index, exception_reply(code, Exception::device_failure));
       continue;
     }
+    auto abandoned = [left = request.abandoned, failed, trigger = part.has_trigger] {
+      return left() || (trigger && *failed);
+    };
     route.port->submit(*route.unit, {part.unit, request_for(part.write), request.arrived,
-                                     part.has_trigger && !first ? failed : request.abandoned,
-                                     [replies, index, failed](Bytes reply) {
+                                     std::move(abandoned), [replies, index, failed](Bytes reply) {
                                        *failed = *failed || reply.empty() ||
                                                  exception_in(reply) != Exception::none;
                                        replies->add(index, std::move(reply));

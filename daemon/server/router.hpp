@@ -24,6 +24,8 @@ class Router {
   /// Whether a request has to wait for an earlier one of the same master, so that each master's
   /// requests take effect in the order sent. Requests that cannot affect each other overtake.
   [[nodiscard]] bool must_follow(UnitId unit, bool needs_port, UnitId earlier) const;
+  /// Of the device or layout that the id leads to, which a reload may change. Empty for none.
+  [[nodiscard]] const std::string& name_of(UnitId unit) const { return routes_[unit].name; }
   /// Null for a forwarded unit, and for one that is not there.
   [[nodiscard]] Readable* readable(UnitId unit);
   [[nodiscard]] bool knows(UnitId unit) {
@@ -38,6 +40,7 @@ class Router {
     std::unique_ptr<Layout> layout;
     /// Its replies wait for the state file.
     bool retained = false;
+    std::string name;
   };
 
   void broadcast(Request request);

@@ -45,7 +45,8 @@ TlsContext::TlsContext(const TlsConfig& config)
   SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
   SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return 0; });  // never prompt
 
-  constexpr const char* pem = "give a PEM file that this user may read";
+  constexpr const char* pem =
+      "give a PEM file (ASCII text, not DER or UTF-16) that this user may read";
   require(SSL_CTX_use_certificate_chain_file(context, config.certificate.c_str()) == 1,
           "certificate", config.certificate, pem);
   require(

@@ -62,11 +62,11 @@ Memento Keeper::recall(const std::string& unit) {
   return found != latest_.end() ? found->second : Memento{};
 }
 
-void Keeper::keep(const std::string& unit, const std::string& adapter, Image& image) {
+void Keeper::keep(const std::string& unit, Values identity, Image& image) {
   const std::lock_guard lock(roster_mutex_);
   auto& entry = roster_.emplace_back();
   entry.unit = prefix_ + unit;
-  entry.adapter = adapter;
+  entry.identity = std::move(identity);
   entry.image = &image;
   image.on_change([this, &entry] {
     entry.changed = true;
@@ -133,7 +133,7 @@ void Keeper::collect(Entry& entry) {
     put(entry.unit, name, std::move(values));
   }
   const bool used = rows.size() > rows.count(adapter_row);
-  put(entry.unit, adapter_row, used ? std::optional{Values{entry.adapter}} : std::nullopt);
+  put(entry.unit, adapter_row, used ? std::optional{entry.identity} : std::nullopt);
 }
 
 std::string Keeper::save() {

@@ -23,7 +23,8 @@ class Keeper {
 
   /// What the file has for this unit.
   Memento recall(const std::string& unit);
-  void keep(const std::string& unit, const std::string& adapter, Image& image);
+  /// `identity` is for its `adapter_row`.
+  void keep(const std::string& unit, Values identity, Image& image);
   /// Before the image goes. What it last held stays in the file.
   void release(Image& image);
   /// For a unit that is not retained, whose old rows would be stale if it ever were again.
@@ -42,7 +43,7 @@ class Keeper {
  private:
   struct Entry {
     std::string unit;
-    std::string adapter;
+    Values identity;
     Image* image;
     std::atomic<bool> changed = true;
     /// Nothing until the image's rows have replaced those that the unit had.
@@ -84,7 +85,7 @@ class Keeper {
   std::thread thread_;
 };
 
-/// The row that names the adapter whose points the others are.
+/// The row that says whose the others are: the adapter's name, and the unit id.
 inline constexpr const char* adapter_row = "adapter";
 
 }  // namespace regbridge

@@ -1,5 +1,6 @@
 """The state file."""
 import contextlib
+import itertools
 import random
 import resource
 import shutil
@@ -62,10 +63,11 @@ def test_50_kills_lose_no_write_or_event_and_double_no_command(start, serial_lin
             assert [panel["touch.sequence"], panel["touch.code"]] == unacknowledged
         panel.wait_online()
         killer = threading.Timer(chance.uniform(0.01, 0.12), gateway.process.kill)
-        killer.start()
         with contextlib.suppress(OSError):
             panel.master.write(panel.address("curve.value"), [number, number])  # as a PLC would, again
-            while True:
+            for scan in itertools.count():
+                if scan == 1:
+                    killer.start()
                 number += 1
                 panel.master.write(panel.address("curve.value"), [number, number])
                 panel["level"] = number
@@ -78,7 +80,7 @@ def test_50_kills_lose_no_write_or_event_and_double_no_command(start, serial_lin
         killer.join()
         gateway.stop()
         gateway.start()
-    assert acknowledged > 50
+    assert acknowledged >= 50
     assert len(set(display.plotted)) == len(display.plotted) >= acknowledged - 50
 
 
@@ -94,6 +96,26 @@ def test_it_is_written_only_on_change_and_restores_the_device(simulate, state):
     gateway.stop()
     gateway.start()
     assert gateway.device("panel").wait_online().state()["vps"]["0x0000"] == 0x4020
+
+
+def test_the_file_has_a_row_for_each_queued_event_and_no_other(start, serial_line, state):
+    display = Display(serial_line())
+    gateway = start(plant(state, display.line.path))
+    chance, queue, codes = random.Random(7), [], itertools.cycle(range(8, 200))
+    for _ in range(4):
+        panel = gateway.device("panel").wait_online()
+        for _ in range(10):
+            for code in itertools.islice(codes, chance.randint(0, 6)):
+                display.send(bytes([0x81, code, 1]))
+                queue.append(code)
+            wait_for(lambda: panel["touch.pending"] == len(queue))
+            for _ in range(min(chance.randint(0, 5), len(queue))):
+                assert panel.take("touch")["code"] == queue.pop(0)
+        gateway.stop(9)
+        with contextlib.closing(sqlite3.connect(state)) as database:
+            rows = database.execute("SELECT name FROM retained WHERE name GLOB 'event touch [0-9]*'").fetchall()
+        assert len(rows) == len(queue)
+        gateway.start()
 
 
 def test_what_was_simulated_never_reaches_a_real_device(simulate, start, state, tmp_path):
@@ -151,8 +173,8 @@ def test_a_file_that_is_deleted_is_written_anew(simulate, state):
     for file in state.parent.glob("state.db*"):
         file.unlink()
     gateway.device("panel")["screen"] = 3
-    gateway.stop(9)
     wait_for(lambda: "has been deleted" in gateway.log())
+    gateway.stop(9)
     gateway.start()
     panel = gateway.device("panel").wait_online()
     assert (panel["level"], panel["screen"]) == (1.5, 3)

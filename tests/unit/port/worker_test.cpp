@@ -62,7 +62,7 @@ TEST(Worker, RefusesWith06WhenItsQueueIsFull) {
 TEST(Worker, DropsTheRequestOfAMasterThatHasLeft) {
   ProbePlant plant;
   plant.await_online();
-  *plant.submit(1, hex("06 000A 0001"))->abandoned = true;
+  plant.submit(1, hex("06 000A 0001"))->abandoned = true;
   plant.run(1s);
   EXPECT_THAT(plant.writes(), IsEmpty());
 }
@@ -79,8 +79,9 @@ TEST(Worker, PollsGoOnUnderAFloodOfWrites) {
   EXPECT_EQ(plant.number("level"), 9);
 }
 
-TEST(Worker, AnAdapterThatThrowsTakesOnlyItsDeviceOffline) {
+TEST(Worker, AnAdapterThatThrowsGoesOfflineAndTheWorkerGoesOn) {
   ProbePlant plant;
+  const auto sound = plant.line.script;
   plant.line.script = [&](const Bytes&) {
     plant.say("seven");
     return true;
@@ -88,6 +89,9 @@ TEST(Worker, AnAdapterThatThrowsTakesOnlyItsDeviceOffline) {
   plant.run(5s);
   EXPECT_EQ(plant.number("status.online"), 0);
   EXPECT_EQ(plant.number("status.last_error"), 2);
+  plant.line.script = sound;
+  plant.await_online();
+  EXPECT_EQ(plant.number("level"), 7);
 }
 
 TEST(Link, BytesFromBeforeARequestAreNeverItsReply) {

@@ -117,5 +117,37 @@ TEST(Commands, AQueuedPulseThatIsOverLeavesDoneAt0) {
   EXPECT_EQ(plant.number("go.done"), 0);
 }
 
+TEST(Commands, QueuedOnesRunWithTheValuesWrittenBeforeThem) {
+  ProbePlant plant("write_mode: queued");
+  plant.await_online();
+  plant.set("words", 10);
+  write_block(plant, 5, 1);
+  plant.set("words", 15);
+  plant.set("words", 20);
+  write_block(plant, 6, 2);
+  plant.set("words", 20);
+  write_block(plant, 7, 3);
+  plant.set("words", 10);
+  EXPECT_EQ(plant.number("words"), 10);
+  plant.run(1s);
+  EXPECT_THAT(plant.writes(),
+              ElementsAre("words0=10", "go 5", "words0=20", "go 6", "go 7", "words0=10"));
+}
+
+TEST(Commands, AReloadEndsQueuedOnesAsNotSentAndKeepsTheWritesBehindThem) {
+  for (const int trigger : {0, 1}) {
+    ProbePlant plant("write_mode: queued");
+    plant.await_online();
+    write_block(plant, 5, 1);
+    write_block(plant, 5, static_cast<std::uint8_t>(trigger));
+    plant.set("words", 3);
+    plant.reload();
+    plant.run(1s);
+    EXPECT_THAT(plant.writes(), ElementsAre("words0=3"));
+    EXPECT_EQ(plant.number("go.result"), 6);
+    EXPECT_EQ(plant.number("go.done"), trigger);
+  }
+}
+
 }  // namespace
 }  // namespace regbridge::test

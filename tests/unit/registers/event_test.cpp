@@ -18,12 +18,7 @@ void press(ProbePlant& plant, std::initializer_list<int> codes) {
 }
 
 std::vector<double> drain(ProbePlant& plant) {
-  std::vector<double> codes;
-  while (plant.number("key.sequence") != 0) {
-    codes.push_back(plant.number("key.code"));
-    plant.set("key.ack", plant.number("key.sequence"));
-  }
-  return codes;
+  return plant.drain("key", [&] { return plant.number("key.code"); });
 }
 
 TEST(Events, StayUntilAcknowledgedAndComeInOrder) {

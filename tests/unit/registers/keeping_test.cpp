@@ -7,62 +7,6 @@ namespace regbridge::test {
 namespace {
 
 using testing::ElementsAre;
-using testing::HasSubstr;
-
-const std::string guarded = "watchdog: 5s, failsafe: {words: [0, 1], label: 'é'}, ";
-
-TEST(FailSafe, RepeatsFeedTheWatchdogAndReadsOnlyOnRequest) {
-  for (const bool reads_count : {false, true}) {
-    ProbePlant plant(guarded + (reads_count ? "watchdog_reads: true" : ""));
-    for (int scan = 0; scan < 10; ++scan) {
-      plant.set("words", 7);
-      plant.run(1s);
-    }
-    EXPECT_THAT(plant.writes(), ElementsAre("words0=7"));
-    plant.run(3900ms);
-    EXPECT_EQ(plant.number("status.failsafe"), 0);
-    plant.run(200ms);
-    EXPECT_EQ(plant.number("status.failsafe"), reads_count ? 0 : 1);
-    plant.run(1min);
-    EXPECT_THAT(plant.writes(), ElementsAre("words0=0 words1=1 label0=\xE9"));
-  }
-}
-
-TEST(FailSafe, AMasterThatReturnsWithItsOldValueIsObeyed) {
-  ProbePlant plant(guarded);
-  plant.set("words", 7);
-  plant.run(6s);
-  plant.writes();
-  plant.set("words", 7);
-  EXPECT_THAT(plant.writes(), ElementsAre("words0=7"));
-  EXPECT_EQ(plant.number("status.failsafe"), 0);
-}
-
-TEST(FailSafe, ADeviceThatWasAwayComesBackSafe) {
-  for (const std::string restore : {"restore: true", "restore: false"}) {
-    ProbePlant plant(guarded + restore);
-    plant.set("words", 7);
-    plant.line.plugged = false;
-    plant.run(10s);
-    plant.writes();
-    plant.line.plugged = true;
-    plant.await_online();
-    EXPECT_THAT(plant.writes(), ElementsAre("words0=0 words1=1 label0=\xE9"));
-  }
-}
-
-TEST(FailSafe, MistakesAreRejected) {
-  for (const auto& [keys, expected] :
-       {std::pair{"watchdog: 5s", "no fail-safe values"},
-        {"failsafe: {pwm: 0}", "nothing applies"},
-        {"watchdog: 5s, failsafe: {output: 0}", "did you mean 'outputs'?"},
-        {"watchdog: 5s, failsafe: {pwm: 256}", "not from 0 to 255"},
-        {"watchdog: 5s, failsafe: {pwm: 0.5}", "no multiple of 1"},
-        {"retain: true", "add 'state:"}}) {
-    EXPECT_THAT(problems_of({std::string("adapter: serial-switch, unit: 1, ") + keys}),
-                HasSubstr(expected));
-  }
-}
 
 TEST(Mementos, CarryOutputsTriggersAndEventsOver) {
   ProbePlant plant;
@@ -81,6 +25,58 @@ TEST(Mementos, CarryOutputsTriggersAndEventsOver) {
   plant.set("key.ack", sequence);
   EXPECT_EQ(plant.number("key.code"), 4);
   EXPECT_EQ(plant.number("key.count"), 2);
+}
+
+TEST(Mementos, CarryTheFirstHalfOfAValueOver) {
+  for (const bool written_before : {false, true}) {
+    ProbePlant plant;
+    if (written_before) {
+      plant.set("wide", 0x1FFFF);
+    }
+    plant.ask(1, hex("06 000E 0002"));
+    plant.reload();
+    plant.await_online();
+    plant.writes();
+    plant.ask(1, hex("06 000F 0000"));
+    EXPECT_THAT(plant.writes(), ElementsAre("wide0=131072"));
+  }
+}
+
+TEST(Mementos, NeverShowSuccessForACommandThatHasNotEnded) {
+  for (const std::string mode : {"queued", "confirmed"}) {
+    ProbePlant plant("trigger: every-write, write_mode: " + mode);
+    plant.await_online();
+    plant.ask(1, hex("10 001E 0002 04 0005 0001"));
+    plant.run(1s);
+    Memento on_the_wire;
+    plant.line.script = [&, device = plant.line.script](const Bytes& frame) {
+      on_the_wire = frame[0] == 'g' ? plant.unit().image()->save() : on_the_wire;
+      return device(frame);
+    };
+    plant.ask(1, hex("10 001E 0002 04 0005 0001"));
+    plant.run(1s);
+    EXPECT_EQ(on_the_wire["command go.result"], Values{11});
+    EXPECT_FALSE(on_the_wire.contains("command go.echo"));
+    EXPECT_FALSE(plant.unit().image()->save().contains("command go.result"));
+  }
+}
+
+TEST(Mementos, ARevisionHasOnlyTheEventsThatCameOrWent) {
+  ProbePlant plant;
+  plant.await_online();
+  for (int code = 0; code < 100; ++code) {
+    plant.say("!1");
+    plant.run(10ms);
+  }
+  Image::Saved saved;
+  EXPECT_EQ(plant.unit().image()->save_since(saved).size(), 102);
+  plant.set("key.ack", plant.number("key.sequence"));
+  plant.say("!2");
+  plant.run(10ms);
+  auto revision = plant.unit().image()->save_since(saved);
+  EXPECT_EQ(revision.size(), 4);
+  EXPECT_EQ(revision.at("event key 0"), std::nullopt);
+  EXPECT_EQ(revision.at("event key 100"), Values{2});
 }
 
 }  // namespace

@@ -80,6 +80,18 @@ TEST(Layouts, ATriggerMayStandBeforeItsArgument) {
   EXPECT_EQ(plant.line.sent.back().bytes, hex("10 20 22 1B 40 4C"));
 }
 
+TEST(Layouts, ATriggerIsNotSentOnceItsMasterHasLeft) {
+  Plant plant(
+      {"adapter: saia-d290, unit: 1"},
+      with_layout("{address: 0, from: d1.key.ack}, {address: 1, from: d1.delete_line.trigger}"));
+  plant.await_online();
+  plant.set("delete_line.row", 2);
+  plant.submit(9, hex("10 0000 0002 04 0003 0001"))->abandoned = true;
+  plant.run(1s);
+  EXPECT_EQ(plant.number("key.ack"), 3);
+  EXPECT_EQ(plant.number("delete_line.done"), 0);
+}
+
 TEST(Layouts, MistakesAreRejected) {
   for (const auto& [points, expected] :
        {std::pair{"{address: 0, from: d1.t}, {address: 2, from: d1.set}", "overlaps"},

@@ -158,6 +158,42 @@ TEST_P(History, AnOutputIsWhatWasLastAccepted) {
   }
 }
 
+TEST_P(History, AQueuedCommandFindsTheOutputsAsTheyWereWhenItWasFired) {
+  ProbePlant plant("write_mode: queued");
+  plant.await_online();
+  Elements written;
+  Elements held;
+  std::vector<Elements> fired;
+  std::vector<Elements> found;
+  int frames = 0;
+  record_words(plant, held, frames);
+  plant.line.script = [&, device = plant.line.script](const Bytes& frame) {
+    if (frame[0] == 'g') {
+      found.push_back(held);
+    }
+    return device(frame);
+  };
+  for (int step = 0; step < 3 * steps; ++step) {
+    if (const int choice = pick(8); choice < 4) {
+      const auto index = static_cast<std::size_t>(pick(3));
+      const auto value = static_cast<std::uint16_t>(pick(3));
+      plant.ask(1, request_for({Table::registers, static_cast<Address>(10 + index), {value}}));
+      written[index] = value;
+    } else if (choice == 4) {
+      ASSERT_EQ(plant.fire("go", {{"speed", 1}}), Exception::none);
+      fired.push_back(written);
+    } else {
+      plant.run(pick(4) * 1ms);
+    }
+    for (const auto& [index, value] : written) {
+      ASSERT_EQ(plant.get("words")->number(index), value) << "step " << step;
+    }
+  }
+  plant.run(5s);
+  EXPECT_EQ(found, fired);
+  EXPECT_EQ(held, written);
+}
+
 TEST_P(History, ACommandRunsOnceForEachNewTrigger) {
   const bool every_write = GetParam() % 2 == 0;
   ProbePlant plant(sometimes("trigger: every-write"));

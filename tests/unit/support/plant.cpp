@@ -54,7 +54,7 @@ Plant::Plant(Config config, bool simulate) : config_(std::move(config)) {
 }
 
 void Plant::restart_gateway(bool remembering) {
-  const auto inheritance = remembering ? port().retire_all_but({}) : Mementos{};
+  auto inheritance = remembering ? port().retire_all_but({}) : Mementos{};
   ports_.clear();
   ports_.push_back(std::make_unique<Port>(config_.ports[0], line.transport(), keeper_));
   port().adopt(config_.devices, inheritance);
@@ -63,7 +63,8 @@ void Plant::restart_gateway(bool remembering) {
 }
 
 void Plant::reload() {
-  port().adopt(config_.devices, port().retire_all_but({}));
+  auto inheritance = port().retire_all_but({});
+  port().adopt(config_.devices, inheritance);
   router_->assign(ports_, config_);
 }
 
@@ -89,7 +90,8 @@ void Plant::await_online(UnitId id) {
 std::shared_ptr<Plant::Ticket> Plant::submit(UnitId id, Bytes pdu) {
   auto ticket = std::make_shared<Ticket>();
   if (router_->needs_port(id, pdu)) {
-    router_->submit({id, std::move(pdu), line.now(), ticket->abandoned, [ticket](Bytes reply) {
+    router_->submit({id, std::move(pdu), line.now(), [ticket] { return ticket->abandoned; },
+                     [ticket](Bytes reply) {
                        if (std::exchange(ticket->reply, std::move(reply))) {
                          throw std::logic_error("a request was answered twice");
                        }

@@ -25,7 +25,7 @@ class Plant {
   /// A request on its way. An empty reply means that the master gets none.
   struct Ticket {
     std::optional<Bytes> reply;
-    std::shared_ptr<std::atomic<bool>> abandoned = std::make_shared<std::atomic<bool>>(false);
+    bool abandoned = false;
   };
 
   /// Each device is its keys but `port`, such as "adapter: modbus, unit: 1". Throws the
@@ -60,6 +60,17 @@ class Plant {
   /// Writes a command's arguments, named without its prefix, and then a new trigger.
   Exception fire(const std::string& command, const std::vector<Assignment>& arguments = {},
                  UnitId id = 1);
+
+  /// Acknowledges every event in the queue, and gives what `read` has made of each.
+  template <typename Read>
+  auto drain(const std::string& event, Read read, UnitId id = 1) {
+    std::vector<decltype(read())> taken;
+    while (const auto sequence = static_cast<int>(number(event + ".sequence", id))) {
+      taken.push_back(read());
+      set(event + ".ack", sequence, id);
+    }
+    return taken;
+  }
 
   /// An action of the simulator, or power_off, power_on or power_cycle. Throws if it is refused.
   void operate(const Action& action, UnitId id = 1);
