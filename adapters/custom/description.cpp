@@ -69,10 +69,14 @@ class DescriptionReader {
     return guarded(setting, [&] { return parse_bytes(setting.text, protocol_.hex); });
   }
 
+  std::string marker(const Setting& setting) {
+    return guarded(setting, [&] { return parse_marker(setting.text, protocol_.hex); });
+  }
+
   void read_framing(const Setting& framing) {
     auto& envelope = protocol_.envelope;
     for (const auto& start : framing["start"].items) {
-      envelope.starts.push_back(bytes(start));
+      envelope.starts.push_back(marker(start));
     }
     envelope.size = framing["size"].integer<std::size_t>();
     if (const auto& length = framing["length"]; length.given) {
@@ -84,22 +88,20 @@ class DescriptionReader {
       }
       envelope.length = {length["at"].integer<std::size_t>(), format, length["plus"].integer()};
     }
-    envelope.end = bytes(framing["end"]);
+    envelope.end = marker(framing["end"]);
     envelope.any_newline = framing["terminator"].text == "newline";
-    envelope.terminator = envelope.any_newline ? "\r" : bytes(framing["terminator"]);
+    envelope.terminator = envelope.any_newline ? "\r" : marker(framing["terminator"]);
     envelope.send_terminator =
-        framing["send_terminator"].given ? bytes(framing["send_terminator"]) : envelope.terminator;
+        framing["send_terminator"].given ? marker(framing["send_terminator"]) : envelope.terminator;
     const int ways = (envelope.size > 0) + envelope.length.has_value() + !envelope.end.empty() +
                      framing["silence"].flag();
     envelope.printable = !protocol_.hex && ways == 0;
     envelope.restarts = !protocol_.hex && envelope.size == 0 && !envelope.length &&
                         envelope.starts == std::vector<std::string>{"\x02"};
-    if (ways > 1 || (ways == 0 && envelope.terminator.empty())) {
+    if (ways > 1 ||
+        (ways == 0 && framing["terminator"].text.empty() && framing["end"].text.empty())) {
       reject(framing, "the framing has to say in one way where a frame ends",
              "give one of 'terminator', 'end', 'size', 'length' and 'silence'");
-    } else if (envelope.terminator.find('\\') != std::string::npos && !protocol_.hex) {
-      reject(framing["terminator"], "the terminator has a backslash in it",
-             R"(write it in double quotes: "\r\n")");
     }
   }
 
@@ -155,11 +157,11 @@ class DescriptionReader {
                                       ? std::optional{entry["if_empty"].number}
                                       : std::nullopt};
     auto& field = variable.field;
-    if (!is_name(entry.name) || entry.name == "_" || scale == 0 || field.scale <= 0) {
-      reject(entry,
-             "'" + escaped(entry.name) +
-                 "' needs a name, a scale other than 0 and a resolution above 0",
-             std::string(name_rule));
+    if (!is_name(entry.name) || entry.name == "_") {
+      reject(entry, "'" + escaped(entry.name) + "' cannot be a name", std::string(name_rule));
+    } else if (scale == 0 || field.scale <= 0) {
+      reject(entry, "'" + entry.name + "' needs a scale other than 0 and a resolution above 0",
+             "leave them out for 1");
     } else if (type == Type::text && !entry["count"].given) {
       reject(entry, "the text '" + entry.name + "' has no length", "add 'count', in characters");
     } else if (entry["min"].present || entry["max"].present) {

@@ -141,6 +141,21 @@ std::string parse_bytes(std::string_view written, bool hex) {
   return to_text(*bytes);
 }
 
+std::string parse_marker(std::string_view written, bool hex) {
+  constexpr std::array names{"cr", "lf", "crlf", "stx", "etx", "soh", "eot", "esc", "nul"};
+  auto name = lower_case(written);
+  std::erase_if(
+      name, [](char each) { return std::string_view("<>[] +/").find(each) != std::string::npos; });
+  const bool escape = written.size() > 1 && written.find('\\') != std::string::npos;
+  if (!hex && (escape || std::ranges::count(names, name) > 0 ||
+               (name.starts_with("0x") && name.size() > 3))) {
+    throw Mistake("'" + escaped(written) +
+                      (escape ? "' has a backslash in it" : "' would be taken letter by letter"),
+                  R"(write control characters in double quotes, as in "\r\n" or "\x02")");
+  }
+  return parse_bytes(written, hex);
+}
+
 std::string show_bytes(std::string_view bytes, bool hex) {
   return hex ? to_hex(to_bytes(bytes)) : "'" + escaped(bytes) + "'";
 }

@@ -25,6 +25,8 @@ struct Scope {
 
 /// Literal bytes, as the description writes them and as a message shows them.
 std::string parse_bytes(std::string_view written, bool hex);
+/// The same for a frame's start or end, where people write a control character's name or number.
+std::string parse_marker(std::string_view written, bool hex);
 std::string show_bytes(std::string_view bytes, bool hex);
 
 Pattern parse_pattern(std::string_view written, const Scope& scope);

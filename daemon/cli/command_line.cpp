@@ -11,6 +11,7 @@
 #include "listing/json_schema.hpp"
 #include "listing/option_reference.hpp"
 #include "listing/register_map.hpp"
+#include "server/tls.hpp"
 #include "version.hpp"
 
 namespace regbridge {
@@ -27,6 +28,7 @@ struct Arguments {
   std::optional<std::uint16_t> modbus_port;
   std::optional<std::uint16_t> http_port;
   bool print = false;
+  bool certificates = false;
 };
 
 /// Its text is the list of mistakes.
@@ -84,6 +86,9 @@ int dispatch(const std::string& command, Arguments arguments, const AdapterTypes
   }
   const auto config = loader();
   if (command == "check") {
+    if (arguments.certificates && !config.modbus.tls.listen.empty()) {
+      const TlsContext tried(config.modbus.tls);
+    }
     return print(arguments.file + " is valid: " + counted(config.ports.size(), "port") + ", " +
                  counted(config.devices.size(), "device") + "\n");
   }
@@ -114,7 +119,8 @@ void declare(CLI::App& app, Arguments& arguments, const AdapterTypes& types) {
   demo->add_flag("--print", arguments.print, "Only print the demo's configuration");
   add_log_level(demo);
 
-  with_file("check", "Check a configuration, opening nothing");
+  with_file("check", "Check a configuration, opening nothing")
+      ->add_flag("--certificates", arguments.certificates, "Also try the files of modbus.tls");
   with_file("health", "Ask the gateway that runs this configuration whether it makes progress");
   with_file("map", "Print a configuration's register map")
       ->add_option("--format", arguments.format, "The default is table")

@@ -40,7 +40,8 @@ std::string suggest_point(std::string_view name, const Directory& directory) {
   }
   const auto close = nearest(name, names);
   return close ? "did you mean '" + *close + "'?"
-               : "write DEVICE.POINT, as 'regbridge map' lists them";
+               : "write DEVICE.POINT, or DEVICE.UNIT.POINT for one of several units; 'regbridge "
+                 "map' lists them";
 }
 
 }  // namespace regbridge

@@ -9,8 +9,8 @@
 #include <map>
 #include <sstream>
 
-#include "api/text.hpp"
 #include "config/wording.hpp"
+#include "config/yaml_slips.hpp"
 
 namespace regbridge {
 namespace {
@@ -29,23 +29,33 @@ Place place_of(const YAML::Mark& mark) { return {mark.line + 1, mark.column + 1}
 
 class TreeBuilder final : public YAML::EventHandler {
  public:
-  explicit TreeBuilder(Problems& problems) : problems_(problems) {}
+  TreeBuilder(std::string_view text, Problems& problems) : text_(text), problems_(problems) {}
 
   Node root;
 
-  void OnDocumentStart(const YAML::Mark& mark) override { spend(1, mark); }
-  void OnDocumentEnd() override {}
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    // At a stray comma or bracket, yaml-cpp begins empty documents without end.
+    if (std::exchange(document_at_, mark.pos) == mark.pos) {
+      throw Refusal(
+          {place_of(mark), "this is not valid YAML", "remove the stray comma or bracket"});
+    }
+    spend(1, mark);
+  }
+  void OnDocumentEnd() override {
+    for (const auto& [anchor, problem] : std::exchange(odd_anchors_, {})) {
+      problems_.push_back(problem);
+    }
+  }
+  void OnAnchor(const YAML::Mark& /*mark*/, const std::string& name) override {
+    anchor_name_ = name;
+  }
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     open(Node::Kind::empty, mark, anchor);
     close();
   }
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
-    // "?" and "!" stand for no tag. Any other that is not YAML's own is a text that lost its start.
-    if (tag.size() > 1 && tag[0] == '!') {
-      problems_.push_back({place_of(mark), "YAML takes " + in_quotes(tag) + " for a tag",
-                           "put text that starts with '!' in quotes"});
-    }
+    check_scalar(mark, tag, anchor, value);
     open(Node::Kind::scalar, mark, anchor);
     spend(value.size() / 64, mark);
     open_.back().node.text = value;
@@ -56,6 +66,7 @@ class TreeBuilder final : public YAML::EventHandler {
     if (found == anchors_.end()) {
       throw Refusal({place_of(mark), "an alias stands inside its own anchor", "remove it"});
     }
+    odd_anchors_.erase(anchor);
     spend(found->second.weight, mark);
     attach(found->second.node);
   }
@@ -83,6 +94,26 @@ class TreeBuilder final : public YAML::EventHandler {
     Node node;
     std::size_t weight;
   };
+
+  /// A request such as `!01 L` or `&01 L` loses its start unless it is in quotes.
+  void check_scalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                    const std::string& value) {
+    const auto place = place_of(mark);
+    // yaml-cpp gives text in quotes the tag "!", and other text "?".
+    const auto at = static_cast<std::size_t>(mark.pos);
+    if (tag.starts_with('!') && (tag.size() > 1 || (at < text_.size() && text_[at] == '!'))) {
+      problems_.push_back({place, "YAML takes " + in_quotes(tag) + " for a tag",
+                           "put text that starts with '!' in quotes"});
+    }
+    if (anchor != YAML::NullAnchor && anchor_name_.front() < 'A') {
+      odd_anchors_[anchor] = {place,
+                              "YAML takes " + in_quotes("&" + anchor_name_) + " for an anchor",
+                              "put text that starts with '&' in quotes"};
+    }
+    if (auto problem = tag == "?" ? find_typography(value, place) : std::nullopt) {
+      problems_.push_back(std::move(*problem));
+    }
+  }
 
   void spend(std::size_t weight, const YAML::Mark& mark) {
     weight_ += weight;
@@ -148,7 +179,13 @@ class TreeBuilder final : public YAML::EventHandler {
   void attach_member(Open& map, const Node& key, Node value) {
     if (key.kind != Node::Kind::scalar) {
       problems_.push_back({key.place, "a key is missing, or is not a plain name",
-                           "write 'name: value', and text with braces in quotes"});
+                           "write 'name: value', and put NULL and text with braces in quotes"});
+    } else if (const auto [first, fresh] = map.keys.emplace(key.text, key.place); !fresh) {
+      problems_.push_back(
+          {key.place,
+           fmt::format("duplicate key {}, first given on line {}", in_quotes(key.text),
+                       first->second.line),
+           key.text == "<<" ? "write '<<: [*one, *other]'" : "remove or rename one"});
     } else if (key.text == "<<") {
       for (auto& source : value.kind == Node::Kind::list ? value.items : std::vector{value}) {
         if (source.kind == Node::Kind::map) {
@@ -157,11 +194,6 @@ class TreeBuilder final : public YAML::EventHandler {
           problems_.push_back({key.place, "'<<' can only merge keys", "write '<<: *anchor'"});
         }
       }
-    } else if (const auto [first, fresh] = map.keys.emplace(key.text, key.place); !fresh) {
-      problems_.push_back({key.place,
-                           fmt::format("duplicate key {}, first given on line {}",
-                                       in_quotes(key.text), first->second.line),
-                           "remove or rename one"});
     } else {
       value.key = key.text;
       value.key_place = key.place;
@@ -169,50 +201,16 @@ class TreeBuilder final : public YAML::EventHandler {
     }
   }
 
+  std::string_view text_;
   Problems& problems_;
+  int document_at_ = -1;
+  std::string anchor_name_;
+  /// Those that start with a digit or a sign, until an alias shows that they are meant.
+  std::map<YAML::anchor_t, Problem> odd_anchors_;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Anchored> anchors_;
   std::size_t weight_ = 0;
 };
-
-/// yaml-cpp's messages name its own state; the line usually shows what the user did.
-Problem explain(const YAML::Exception& error, std::string_view text) {
-  const auto lines = split(text, '\n');
-  const auto place = place_of(error.mark);
-  const auto line =
-      lines[std::min(static_cast<std::size_t>(std::max(error.mark.line, 0)), lines.size() - 1)];
-  const auto has = [line](std::string_view part) { return line.find(part) != std::string::npos; };
-  return {place, "this is not valid YAML (" + escaped(error.msg) + ")",
-          has("[:") || has("]:") ? "put an IPv6 address in quotes"
-          : has("\"") && has("\\")
-              ? "put text with a backslash in single quotes"
-              : "check the indentation, brackets and quotes here and on the lines above"};
-}
-
-/// Tabs and no-break spaces where YAML needs spaces. Editors do not show the difference.
-std::optional<Problem> find_false_spaces(std::string_view text) {
-  int number = 0;
-  for (const auto line : split(text, '\n')) {
-    ++number;
-    const auto column = std::min(line.find_first_not_of(' '), line.size());
-    const auto rest = line.substr(column);
-    const bool tab = rest.starts_with('\t');
-    if ((tab || rest.starts_with("\xC2\xA0")) && !trim(rest).empty() &&
-        !trim(rest).starts_with('#')) {
-      return Problem{
-          {number, static_cast<int>(column) + 1},
-          tab ? "the line is indented with a tab" : "the line is indented with a no-break space",
-          "use ordinary spaces"};
-    }
-    const auto key_end = rest.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_- ");
-    if (key_end != std::string::npos && rest.substr(key_end).starts_with(":\xC2\xA0")) {
-      return Problem{{number, static_cast<int>(column + key_end) + 2},
-                     "a no-break space follows the colon",
-                     "use an ordinary space"};
-    }
-  }
-  return std::nullopt;
-}
 
 }  // namespace
 
@@ -226,8 +224,9 @@ std::optional<Node> parse_document(const std::string& text, Problems& problems) 
     problems.push_back(*problem);
     return std::nullopt;
   }
-  std::istringstream stream(text);
-  TreeBuilder builder(problems);
+  const auto prepared = prepare_for_parser(text);
+  std::istringstream stream(prepared);
+  TreeBuilder builder(prepared, problems);
   try {
     YAML::Parser parser(stream);
     while (parser.HandleNextDocument(builder)) {
@@ -236,7 +235,7 @@ std::optional<Node> parse_document(const std::string& text, Problems& problems) 
   } catch (const Refusal& refusal) {
     problems.push_back(refusal.problem);
   } catch (const YAML::Exception& error) {
-    problems.push_back(explain(error, text));
+    problems.push_back(explain_syntax(error.msg, place_of(error.mark), text));
   }
   return std::nullopt;
 }

@@ -4,13 +4,13 @@
 
 #include "api/text.hpp"
 #include "config/device_section.hpp"
+#include "config/directory.hpp"
 #include "config/layout_section.hpp"
 #include "config/port_section.hpp"
 #include "config/schema.hpp"
 #include "config/server_section.hpp"
 #include "config/setting_reader.hpp"
 #include "config/wording.hpp"
-#include "registers/gateway_unit.hpp"
 
 namespace regbridge {
 namespace {

@@ -1,12 +1,18 @@
 #include "config/scalars.hpp"
 
-#include <array>
 #include <charconv>
 #include <cmath>
 
 #include "api/text.hpp"
 
 namespace regbridge {
+namespace {
+
+std::string_view without_plus(std::string_view text) {
+  return text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text;
+}
+
+}  // namespace
 
 std::optional<bool> parse_flag(std::string_view text) {
   const auto word = lower_case(text);
@@ -23,7 +29,7 @@ std::optional<std::int64_t> parse_whole_number(std::string_view text) {
   if (text.size() > 2 && lower_case(text.substr(0, 2)) == "0x" && text[2] != '-') {
     return parse_integer(text.substr(2), 16);
   }
-  return parse_integer(text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text);
+  return parse_integer(without_plus(text));
 }
 
 std::optional<double> parse_number(std::string_view text) {
@@ -31,6 +37,7 @@ std::optional<double> parse_number(std::string_view text) {
     return static_cast<double>(*whole);
   }
   double value = 0;
+  text = without_plus(text);
   const auto* end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, value);
   if (error != std::errc{} || stop != end || !std::isfinite(value)) {
@@ -40,12 +47,10 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 std::optional<double> parse_seconds(std::string_view text) {
-  constexpr std::array<std::pair<std::string_view, double>, 7> units{
-      {{"us", 1e-6}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}}};
   const auto digits = std::min(text.find_first_not_of("0123456789."), text.size());
   const auto number = parse_number(text.substr(0, digits));
   const auto unit = lower_case(trim(text.substr(digits)));
-  for (const auto& [name, seconds] : units) {
+  for (const auto& [name, seconds] : duration_units) {
     if (number && (name == unit || (unit.empty() && *number == 0))) {
       return *number * seconds;
     }

@@ -11,10 +11,14 @@ namespace {
 
 bool is_wildcard(const std::string& host) { return host == "0.0.0.0" || host == "::"; }
 
-bool collide(const Endpoint& left, const Endpoint& right) {
+/// [::] takes IPv4 too, unless the same server has the port again.
+bool collide(const Endpoint& left, const Endpoint& right, bool same_server) {
   const auto ipv6 = [](const Endpoint& each) { return each.host.find(':') != std::string::npos; };
-  return left.port == right.port && left.port != 0 && ipv6(left) == ipv6(right) &&
-         (left.host == right.host || is_wildcard(left.host) || is_wildcard(right.host));
+  const bool overlap =
+      ipv6(left) == ipv6(right)
+          ? left.host == right.host || is_wildcard(left.host) || is_wildcard(right.host)
+          : !same_server && (left.host == "::" || right.host == "::");
+  return left.port == right.port && left.port != 0 && overlap;
 }
 
 /// `taken` gathers the addresses of all servers.
@@ -34,8 +38,9 @@ std::vector<Endpoint> read_listen(const Setting& list, std::uint16_t default_por
                           fmt::format("write an IP address and a port, such as 0.0.0.0:{0}, "
                                       "127.0.0.1:{0} or \"[::]:{0}\"",
                                       default_port)});
-    } else if (std::ranges::any_of(taken,
-                                   [&](const auto& each) { return collide(each, *address); })) {
+    } else if (std::ranges::any_of(taken, [&](const auto& each) {
+                 return collide(each, *address, std::ranges::count(addresses, each) > 0);
+               })) {
       problems.push_back(
           {item.place, address->text() + " is listened on twice", "give each server its own port"});
     } else {
@@ -110,8 +115,9 @@ void read_servers(const Setting& file, const std::string& folder, Config& config
     config.http_hosts.push_back(lower_case(host.text));
   }
   const auto& token = file["http"]["token"];
-  config.http_token = token.text;
-  if (token.present && (token.text.size() < 16 || escaped(token.text) != token.text)) {
+  config.http_token = trim(token.text);  // as HTTP trims a header
+  if (token.present &&
+      (config.http_token.size() < 16 || escaped(config.http_token) != config.http_token)) {
     problems.push_back({token.place, "the token needs at least 16 characters of plain ASCII",
                         "make one with 'openssl rand -hex 16'"});
   }

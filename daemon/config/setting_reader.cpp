@@ -190,7 +190,13 @@ class Reader {
       remedy += option.type == OptionType::text ? ", in quotes if it has brackets or braces" : "";
     } else if (option.type == OptionType::duration && parse_number(node.text)) {
       found += ", which has no unit";
-      remedy = fmt::format("write {0}ms or {0}s", node.text);
+      std::vector<std::string> valid;
+      for (const auto* unit : {"ms", "s"}) {
+        if (Setting unused; read_scalar(option, node.text + unit, unused)) {
+          valid.push_back(node.text + unit);
+        }
+      }
+      remedy = valid.empty() ? remedy : "write " + one_of(valid);
     } else if (option.type == OptionType::choice) {
       remedy = suggest(node.text, option.choices);
     }

@@ -75,6 +75,13 @@ std::optional<std::string> read_file(const std::string& path, Problems& problems
 }
 
 std::optional<std::string> decode_text(std::string_view bytes, Problems& problems) {
+  // Its first character, or its mark, has two zero bytes side by side.
+  if (bytes.size() >= 4 &&
+      (bytes.starts_with(std::string(2, '\0')) != (bytes.substr(2, 2) == std::string(2, '\0')))) {
+    problems.push_back(
+        {{1, 1}, "the file seems to be in UTF-32", "save it with the encoding UTF-8"});
+    return std::nullopt;
+  }
   const auto utf8 = as_utf8(bytes);
   std::string_view rest = utf8;
   std::string text;

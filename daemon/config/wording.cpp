@@ -41,7 +41,9 @@ std::string in_quotes(std::string_view text) {
     const auto character = take_utf8(rest);
     rest.remove_prefix(character ? 0 : 1);
     const auto bytes = start.substr(0, start.size() - rest.size());
-    shown += character > 0xA0 ? std::string(bytes) : escaped(bytes);
+    const bool invisible =
+        (character >= 0x2000 && character <= 0x200F) || character == 0x202F || character == 0xAD;
+    shown += character > 0xA0 && !invisible ? std::string(bytes) : escaped(bytes);
   }
   return shown + (rest.empty() ? "'" : "...'");
 }

@@ -135,3 +135,12 @@ def test_a_key_that_does_not_fit_is_named(keys):
                     "modbus: {tls: {listen: 127.0.0.1:0, certificate: gateway.pem, key: ca.key, ca: ca.pem}}\n")
     result = regbridge("run", file)
     assert result.returncode == 1 and "ca.key as 'modbus.tls.key' (key values mismatch)" in result.stderr
+
+
+def test_check_tries_the_certificates_on_request(keys, tmp_path):
+    file = tmp_path / "gateway.yaml"
+    for key, code in [("gateway.key", 0), ("nobody.key", 1), ("missing.key", 1)]:
+        file.write_text(f"modbus: {{tls: {{certificate: {keys}/gateway.pem, key: {keys}/{key}, ca: {keys}/ca.pem}}}}")
+        result = regbridge("check", "--certificates", file)
+        assert (result.returncode, key in result.stderr) == (code, bool(code))
+        assert regbridge("check", file).returncode == 0

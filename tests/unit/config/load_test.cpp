@@ -64,6 +64,24 @@ TEST(Configuration, TakesFilesAsEditorsSaveThem) {
   }
 }
 
+TEST(Configuration, TakesWhatOnlyLooksLikeASlip) {
+  EXPECT_EQ(loaded("state: /a.db\n\t\n\t# note\n \t\n").state, "/a.db");
+  EXPECT_EQ(loaded("state: |\n  /a.db\n").state, "/a.db\n");
+  EXPECT_EQ(loaded("state: '/“a”\u00A0'").state, "/“a”\u00A0");
+  EXPECT_EQ(loaded("http: {token: '0123456789abcdef '}").http_token, "0123456789abcdef");
+  EXPECT_EQ(loaded(file_with("unit: &1 3, retries: *1, timeout: &unused 1s"))
+                .devices.at(0)
+                .policy.retries,
+            3);
+  EXPECT_EQ(loaded(file_with("unit: 1, points: [{name: a, address: 0, scale: +0.1}]"))
+                .devices.at(0)
+                .options["points"]
+                .items.at(0)["scale"]
+                .number,
+            0.1);
+  EXPECT_EQ(loaded("modbus: {listen: ['[::]:502', '0.0.0.0:502']}").modbus.listen.size(), 2);
+}
+
 TEST(Configuration, MergesAnchorsWithOwnKeysFirst) {
   const auto config = loaded(R"(
 ports: {p: {serial: /dev/x}}
@@ -84,7 +102,7 @@ devices:
   c: {adapter: modbsu, port: usb, unit: 1}
 )"),
             R"(f:2:25: unknown key 'baudrate' in port 'usb': did you mean 'baud'?
-f:4:53: 'timeout' of device 'a' cannot be '300', which has no unit: write 300ms or 300s
+f:4:53: 'timeout' of device 'a' cannot be '300', which has no unit: write 300ms
 f:5:30: unknown port 'ubs' in device 'b': did you mean 'usb'?
 f:6:16: unknown adapter 'modbsu': did you mean 'modbus'?
 f:6:41: unit 1 of device 'c' is already used by device 'a' on line 4: give each device its own unit id
@@ -120,6 +138,24 @@ TEST(Configuration, NamesTheCauseOfEachKindOfMistake) {
       {file_with("unit: 1") + "modbus: {listen: plc:502}\n", "no address to listen on"},
       {file_with("unit: 1") + "modbus: {listen: 0.0.0.0:9502}\n", "listened on twice"},
       {file_with("unit: 1") + "---\nports: {}\n", "a second YAML document"},
+      {"state: \"a.db\nhttp: {hosts: ['x']}\n", "f:1:8: a quote is never closed"},
+      {"\nstate: 'a.db\n\n  ", "f:2:8: a quote is never closed"},
+      {"state: “a.db”\n", "the typographic quote “"},
+      {"state: a.db\u00A0\n", "'a.db\\xC2\\xA0' has a no-break space"},
+      {"state: a.db\u00A0# here\n", "has a no-break space"},
+      {"state\u200B: a.db\n", "has a zero-width space"},
+      {"state: &01 L\n", "takes '&01' for an anchor"},
+      {"state: ! L\n", "takes '!' for a tag"},
+      {"state: *01\n", "starts with '*' in quotes"},
+      {",", "stray comma"},
+      {std::string("\xFF\xFE\0\0"
+                   "a\0\0\0",
+                   8),
+       "UTF-32"},
+      {std::string("\0\0\0a", 4), "UTF-32"},
+      {file_with("unit: 1, <<: {retries: 1}, <<: {retries: 2}"), "duplicate key '<<'"},
+      {file_with("unit: 1, timeout: -5"), "no unit: write a duration from"},
+      {file_with("unit: 1") + "modbus: {listen: '[::]:9502'}\n", "listened on twice"},
       {"a: " + std::string(100'000, '['), "nested"},
   };
   for (const auto& [text, expected] : cases) {

@@ -125,11 +125,7 @@ TEST(BuiltInProtocols, DconModulesShareABusWithAndWithoutChecksums) {
 TEST(BuiltInProtocols, EachLineOfAScannerIsOneEvent) {
   Played scanner("line-scanner");
   scanner.say("a\r\nb\rb\n\r\n");
-  std::vector<std::string> lines;
-  while (scanner.number("line.sequence") != 0) {
-    lines.push_back(scanner.get("line.text")->text);
-    scanner.set("line.ack", scanner.number("line.sequence"));
-  }
+  const auto lines = scanner.drain("line", [&] { return scanner.get("line.text")->text; });
   EXPECT_THAT(lines, ElementsAre("a", "b", "b"));
   EXPECT_EQ(scanner.number("status.errors"), 0);
 }
@@ -232,6 +228,17 @@ TEST(DescribedProtocols, MistakesAreNamed) {
                              "points: {a: {address: 0}}, " +
                              keys + "}"}),
                 HasSubstr(expected));
+  }
+}
+
+TEST(DescribedProtocols, AControlCharacterIsNotTakenForTheLettersOfItsName) {
+  for (const std::string framing : {"terminator: CR", "terminator: '<CR><LF>'", "terminator: 0x0D",
+                                    "start: STX, terminator: newline", "end: etx",
+                                    R"(terminator: newline, send_terminator: '\r')"}) {
+    EXPECT_THAT(problems_of({"adapter: custom, unit: 1, protocol: {framing: {" + framing +
+                             "}, points: {a: {address: 0}}, unasked: [{frame: '{a:dec}'}]}"}),
+                HasSubstr("write control characters in double quotes"))
+        << framing;
   }
 }
 

@@ -1,0 +1,108 @@
+#include "config/yaml_slips.hpp"
+
+#include <yaml-cpp/exceptions.h>
+
+#include <algorithm>
+
+#include "api/text.hpp"
+#include "config/wording.hpp"
+
+namespace regbridge {
+namespace {
+
+/// Of a text that ends inside quotes: no quote of that kind follows the one that opens them.
+std::optional<Place> place_of_open_quote(std::string_view text) {
+  std::optional<std::size_t> opening;
+  for (const char quote : {'"', '\''}) {
+    const auto at = text.rfind(quote);
+    if (at != std::string::npos &&
+        (at == 0 || std::string_view(" \n[{,").find(text[at - 1]) != std::string::npos)) {
+      opening = std::min(opening.value_or(at), at);
+    }
+  }
+  if (!opening) {
+    return std::nullopt;
+  }
+  const auto before = split(text.substr(0, *opening), '\n');
+  return Place{static_cast<int>(before.size()), static_cast<int>(before.back().size()) + 1};
+}
+
+}  // namespace
+
+std::optional<Problem> find_false_spaces(std::string_view text) {
+  int number = 0;
+  for (const auto line : split(text, '\n')) {
+    ++number;
+    const auto column = std::min(line.find_first_not_of(' '), line.size());
+    const auto rest = line.substr(column);
+    const bool tab = rest.starts_with('\t');
+    if ((tab || rest.starts_with("\xC2\xA0")) && !trim(rest).empty() &&
+        !trim(rest).starts_with('#')) {
+      return Problem{
+          {number, static_cast<int>(column) + 1},
+          tab ? "the line is indented with a tab" : "the line is indented with a no-break space",
+          "use ordinary spaces"};
+    }
+    const auto key_end = rest.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_- ");
+    if (key_end != std::string::npos && rest.substr(key_end).starts_with(":\xC2\xA0")) {
+      return Problem{{number, static_cast<int>(column + key_end) + 2},
+                     "a no-break space follows the colon",
+                     "use an ordinary space"};
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Problem> find_typography(std::string_view plain, const Place& place) {
+  for (const std::string_view quote : {"“", "”", "„", "‘", "’", "‚"}) {
+    if (plain.starts_with(quote)) {
+      return Problem{place, "the typographic quote " + std::string(quote) + " is no quote to YAML",
+                     "use ' or \", also around a text that is to keep it"};
+    }
+  }
+  for (const std::string_view space : {"\u00A0", "\u202F", "\u200B"}) {
+    if (plain.starts_with(space) || plain.ends_with(space) ||
+        plain.find(std::string(space) + "#") != std::string::npos) {
+      return Problem{
+          place,
+          in_quotes(plain) + " has a " + (space == "\u200B" ? "zero-width" : "no-break") + " space",
+          "remove it, or put the text in quotes to keep it"};
+    }
+  }
+  return std::nullopt;
+}
+
+std::string prepare_for_parser(std::string_view text) {
+  std::string prepared;
+  bool ends_blank = false;
+  for (const auto line : split(text, '\n')) {
+    const auto rest = trim(line);
+    const bool tabbed =
+        line.substr(0, line.find_first_not_of(" \t")).find('\t') != std::string::npos;
+    ends_blank = rest.empty();
+    prepared.append(tabbed && (rest.empty() || rest.starts_with('#')) ? rest : line).append("\n");
+  }
+  // Inside quotes, it misses the end of the file if that follows a line break.
+  prepared.pop_back();
+  if (ends_blank) {
+    prepared.erase(prepared.rfind('\n') + 1).append("#");
+  }
+  return prepared;
+}
+
+Problem explain_syntax(const std::string& message, const Place& place, std::string_view text) {
+  if (message == YAML::ErrorMsg::EOF_IN_SCALAR) {
+    return {place_of_open_quote(text).value_or(place), "a quote is never closed", "close it"};
+  }
+  const auto lines = split(text, '\n');
+  const auto line =
+      lines[std::min(static_cast<std::size_t>(std::max(place.line - 1, 0)), lines.size() - 1)];
+  const auto has = [line](std::string_view part) { return line.find(part) != std::string::npos; };
+  return {place, "this is not valid YAML (" + escaped(message) + ")",
+          has("[:") || has("]:")   ? "put an IPv6 address in quotes"
+          : has("\"") && has("\\") ? "put text with a backslash in single quotes"
+          : has(" *") ? "put text that starts with '*' in quotes, and an anchor above its aliases"
+                      : "check the indentation, brackets and quotes here and on the lines above"};
+}
+
+}  // namespace regbridge
