@@ -14,7 +14,9 @@ _regbridge() {
       sed -n 's/.*{\(.*\)}.*/\1/p' | tr , '\n')
   fi
   if [[ -z $offers && $command =~ ^(get|set|watch)$ && -f ${COMP_WORDS[2]} ]] && ((COMP_CWORD > 2)); then
-    offers=$("$program" map "${COMP_WORDS[2]}" --format csv 2>/dev/null | awk -F, 'NR > 1 {print $1 "." $3}')
+    offers=$("$program" map "${COMP_WORDS[2]}" --format csv 2>/dev/null | awk -F, '
+      NR > 1 {device[NR] = $1; unit[NR] = $2; point[NR] = $3; if (!seen[$1, $2]++) units[$1]++}
+      END {for (n = 2; n <= NR; n++) print device[n] (units[device[n]] > 1 ? "." unit[n] : "") "." point[n]}')
   fi
   # Not `compgen -W`, which would expand what a file has put in the list.
   COMPREPLY=()

@@ -108,13 +108,27 @@ void fire(NamedMaster& master, const Directory& directory, const std::string& co
   }
 }
 
+/// The event that the point belongs to, if it can be taken: a layout may have only some of its
+/// points.
+std::optional<std::string> whole_event_of(const Directory& directory, Entry entry) {
+  const auto role = entry->second.point.role;
+  auto name = entry->first;
+  while ((role == Role::event || role == Role::ack) && name.find('.') != std::string::npos) {
+    name.erase(name.rfind('.'));
+    if (directory.contains(name + ".ack") && directory.contains(name + ".sequence")) {
+      return name;
+    }
+  }
+  return std::nullopt;
+}
+
 /// The oldest event as one line, empty if there is none; and the write that removes it.
 std::pair<std::string, Write> oldest_event(NamedMaster& master, const Directory& directory,
                                            const std::string& event) {
-  std::vector<const Located*> points;
+  std::vector<const Located*> points{&directory.at(event + ".sequence")};
   for (const auto* entry : look_up(directory, event)) {
     const auto own = entry->first.substr(event.size() + 1);
-    if (own != "ack" && own != "pending" && own != "count" && own != "lost" &&
+    if (own != "sequence" && own != "ack" && own != "pending" && own != "count" && own != "lost" &&
         !own.starts_with("last.")) {
       points.push_back(&entry->second);
     }
@@ -188,7 +202,8 @@ void watch_points(const Config& config, const Endpoint& gateway,
     const auto found = look_up(directory, name);
     // An event is watched as a whole, by way of its ack.
     std::ranges::copy_if(found, std::back_inserter(entries), [&](Entry each) {
-      return found.size() == 1 || each->second.point.role != Role::event;
+      const auto event = whole_event_of(directory, each);
+      return each->second.point.role != Role::event || !event || !event->starts_with(name);
     });
   }
   NamedMaster master(gateway);
@@ -205,11 +220,11 @@ void watch_points(const Config& config, const Endpoint& gateway,
   for (;;) {
     bool more = false;
     for (const auto* entry : entries) {
-      if (entry->second.point.role != Role::ack || !entry->first.ends_with(".ack")) {
+      const auto event = whole_event_of(directory, entry);
+      if (!event || entry->first != *event + ".ack") {
         report(entry, line_for(entry, master.read({&entry->second})));
       } else {
-        const auto [line, ack] =
-            oldest_event(master, directory, entry->first.substr(0, entry->first.size() - 4));
+        const auto [line, ack] = oldest_event(master, directory, *event);
         report(entry, line);
         if (how.acknowledge && !line.empty()) {
           require(master.write(entry->second.unit, ack), entry->first);

@@ -42,6 +42,14 @@ Schema record_schema(const Option& option) {
   return schema;
 }
 
+std::string duration_pattern() {
+  std::string units;
+  for (const auto& [name, seconds] : duration_units) {
+    units.append(units.empty() ? "" : "|").append(name);
+  }
+  return "^[0-9.]+ ?(" + units + ")$";
+}
+
 Schema shape_of(const Option& option) {
   switch (option.type) {
     case OptionType::flag:
@@ -51,8 +59,7 @@ Schema shape_of(const Option& option) {
     case OptionType::number:
       return {{"type", "number"}};
     case OptionType::duration:
-      return any_of({{"type", "string"}, {"pattern", "^[0-9.]+ ?(us|ms|s|sec|m|min|h)$"}},
-                    {{"const", 0}});
+      return any_of({{"type", "string"}, {"pattern", duration_pattern()}}, {{"const", 0}});
     case OptionType::choice:
       return choice_schema(option);
     case OptionType::range:

@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "config/draft.hpp"
 #include "config/directory.hpp"
+#include "config/draft.hpp"
 #include "listing/text_table.hpp"
 #include "registers/gateway_unit.hpp"
 
@@ -32,8 +32,7 @@ MapSection forwarded_section(const DeviceConfig& device, UnitId gateway_unit) {
                   : fmt::format("{}: {}, unit {}", device.name, device.type->name, device.units[0]),
       .note = fmt::format("Requests are forwarded. The status block of unit N is at unit {}, "
                           "address {} + {} N.",
-                          gateway_unit, GatewayUnit::status_address(0), status_stride),
-      .bulk = true};
+                          gateway_unit, GatewayUnit::status_address(0), status_stride)};
   for (const auto unit : device.units) {
     for (auto field : status_fields(GatewayUnit::status_address(unit))) {
       field.name = several ? fmt::format("{}.{}", unit, field.name) : field.name;
@@ -74,7 +73,7 @@ std::string for_people(const std::vector<MapSection>& sections, bool markdown) {
   for (const auto& section : sections) {
     text +=
         (text.empty() ? "" : "\n") + std::string(markdown ? "### " : "") + section.title + "\n\n";
-    if (section.bulk) {
+    if (!section.note.empty()) {
       text += section.note + "\n";
       continue;
     }
@@ -95,40 +94,47 @@ std::string for_people(const std::vector<MapSection>& sections, bool markdown) {
   return text;
 }
 
+nlohmann::ordered_json entry_for(const MapSection& section, const Point& point) {
+  const auto& field = point.field;
+  return {{"device", section.device},
+          {"unit", section.unit},
+          {"name", field.name},
+          {"kind", point.kind()},
+          {"table", name_of(point.table())},
+          {"address", field.address},
+          {"reference", reference_of(point)},
+          {"count", field.size()},
+          {"type", name_of(field.type)},
+          {"writable", point.writable()},
+          {"scale", field.scale},
+          {"units", field.units},
+          {"description", field.description}};
+}
+
 nlohmann::ordered_json as_json(const std::vector<MapSection>& sections) {
   auto entries = nlohmann::ordered_json::array();
   for (const auto& section : sections) {
     for (const auto& point : section.points) {
-      const auto& field = point.field;
-      entries.push_back({{"device", section.device},
-                         {"unit", section.unit},
-                         {"name", field.name},
-                         {"kind", point.kind()},
-                         {"table", name_of(point.table())},
-                         {"address", field.address},
-                         {"count", field.size()},
-                         {"type", name_of(field.type)},
-                         {"writable", point.writable()},
-                         {"scale", field.scale},
-                         {"units", field.units},
-                         {"description", field.description}});
+      entries.emplace_back(entry_for(section, point)).erase("reference");  // that is for people
     }
   }
   return entries;
 }
 
 Rows as_rows(const std::vector<MapSection>& sections) {
-  Rows rows{{"device", "unit", "name", "kind", "table", "address", "reference", "count", "type",
-             "writable", "scale", "units", "description"}};
+  const auto columns = entry_for({}, {});
+  Rows rows(1);
+  for (const auto& column : columns.items()) {
+    rows[0].push_back(column.key());
+  }
   for (const auto& section : sections) {
     for (const auto& point : section.points) {
-      const auto& field = point.field;
-      rows.push_back({section.device, std::to_string(section.unit), field.name,
-                      std::string(point.kind()), name_of(point.table()),
-                      std::to_string(field.address), reference_of(point),
-                      std::to_string(field.size()), std::string(name_of(field.type)),
-                      point.writable() ? "true" : "false", fmt::format("{}", field.scale),
-                      field.units, field.description});
+      auto& row = rows.emplace_back();
+      for (const auto& cell : entry_for(section, point)) {
+        row.push_back(cell.is_string()         ? cell.get<std::string>()
+                      : cell.is_number_float() ? fmt::format("{}", cell.get<double>())
+                                               : cell.dump());
+      }
     }
   }
   return rows;

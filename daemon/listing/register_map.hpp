@@ -9,11 +9,10 @@ struct MapSection {
   std::string device;
   UnitId unit = 0;
   std::string title;
+  /// Shown to people in place of points that are too many and too alike.
   std::string note;
   /// Registers, then bits, by address.
   std::vector<Point> points;
-  /// Too many and too alike to be of use to a person: for programs only.
-  bool bulk = false;
 };
 
 std::vector<MapSection> map_of(const Config& config);

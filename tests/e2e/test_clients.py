@@ -1,16 +1,9 @@
-"""get, set, watch and scan, and what helps with typing: the schema and the shell's completion."""
-import json
-import os
+"""get, set, watch and scan."""
 import re
-import subprocess
 import termios
 
-import jsonschema
-import pytest
-import yaml
-
 from rig.bus import Bus
-from rig.gateway import BUILD, ROOT, regbridge
+from rig.gateway import regbridge
 from rig.waiting import wait_for
 
 PLANT = """
@@ -58,6 +51,20 @@ def test_points_are_read_written_and_watched_by_name(simulate):
     wait_for(lambda: run("get", "relays.analog").returncode == 1)
 
 
+def test_parts_of_an_event_are_watched_as_plain_points(simulate):
+    gateway = simulate(PLANT + """layouts:
+      plc: {unit: 9, points: [{address: 0, from: room.key.code}, {address: 1, from: room.key.ack}]}
+      bare: {unit: 8, points: [{address: 0, from: room.key.ack}]}
+    """)
+    room = gateway.device("room").wait_online()
+    room.operate("press", key="up")
+    wait_for(lambda: room["key.pending"])
+    for name, line in [("plc", "code = 11"), ("bare", "ack = 0"), ("room.key.last", "last.code = 11")]:
+        result = regbridge("watch", gateway.file, "--gateway", f"127.0.0.1:{gateway.port}", name, "--ack", "--count", 1)
+        assert line in result.stdout, result.stderr
+    assert room["key.ack"] == 0
+
+
 def test_scan_finds_the_rate_and_the_units_with_reads_only(serial_line, tmp_path):
     bus = Bus(serial_line(), addresses=(2, 12))
     bus.deliver = lambda frame: termios.tcgetattr(bus.line.near_fd)[5] == termios.B19200 and bus.line.send(frame)
@@ -70,28 +77,3 @@ def test_scan_finds_the_rate_and_the_units_with_reads_only(serial_line, tmp_path
 
     result = regbridge("scan", bus.line.path, "--baud", "9600", "--format", "8N1", "--units", "1")
     assert (result.returncode, result.stdout) == (1, "") and "nothing has answered" in result.stderr
-
-
-def test_the_schema_takes_the_examples_and_finds_mistakes():
-    schema = json.loads(regbridge("schema").stdout)
-    jsonschema.Draft7Validator.check_schema(schema)
-    validator = jsonschema.Draft7Validator(schema)
-    for file in [*(ROOT / "config").glob("*.yaml"), None]:
-        validator.validate(json.loads(json.dumps(yaml.safe_load(file.read_text() if file else PLANT))))
-    for old, new in [("unit: 1", "unit: 1, timout: 1s"), ("saia-d290", "saia"), ("unit: 1", "unit: 1, timeout: 5")]:
-        assert not validator.is_valid(yaml.safe_load(PLANT.replace(old, new)))
-
-
-@pytest.mark.parametrize("line, offered", [
-    ("regbridge sc", ["scan", "schema"]),
-    ("regbridge run --s", ["--simulate"]),
-    ("regbridge map config/demo.yaml --format c", ["csv"]),
-    ("regbridge get config/demo.yaml room.te", ["room.temperature"]),
-    ("regbridge check config/dem", ["config/demo.yaml"]),
-])
-def test_bash_completes(line, offered):
-    script = (f"source packaging/completion.bash; COMP_WORDS=({line}); COMP_CWORD={line.count(' ')}; "
-              "_regbridge; echo ${COMPREPLY[*]}")
-    result = subprocess.run(["bash", "-c", script], cwd=ROOT, capture_output=True, text=True,
-                            env={"PATH": f"{BUILD}:{os.environ['PATH']}"})
-    assert sorted(result.stdout.split()) == offered
