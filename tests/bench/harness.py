@@ -40,8 +40,8 @@ def running(*arguments, yaml=None, modbus=""):
             gateway.stop()
 
 
-def reads_per_second(port, connections, depth, seconds, units=1):
-    command = [BUILD / "peers/load", *map(str, (port, connections, depth, seconds, units))]
+def reads_per_second(port, connections, depth, seconds):
+    command = [BUILD / "peers/load", *map(str, (port, connections, depth, seconds))]
     return float(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 

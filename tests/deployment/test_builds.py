@@ -4,19 +4,16 @@ import shutil
 import subprocess
 
 from commands import run
-from rig.gateway import BUILD, ROOT, Gateway, on_loopback
+from rig.gateway import BUILD, ROOT, Gateway, on_loopback, running_demo
 from rig.waiting import wait_for
 
 
 def try_the_demo(command, folder):
-    demo = Gateway([*command, "demo", "--modbus-port", "0", "--http-port", "0"], folder, cwd=folder)
-    try:
+    with running_demo(folder, command) as demo:
         assert wait_for(lambda: demo.master(1).read(0, 2)) == [100, 150]
         demo.master(2).write(1008, [2, 1])
         assert demo.json("/api/simulators/panel")["state"]["last_write"] == "5A A5 07 82 00 08 00 02 00 01"
         assert demo.master(10).read_input(5) == [10005]
-    finally:
-        assert demo.stop() == 0
 
 
 def with_a_clone(debian, root):

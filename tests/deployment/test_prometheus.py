@@ -6,14 +6,21 @@ import socket
 import subprocess
 import urllib.parse
 
+import pytest
+
 from commands import run
-from rig.gateway import DIRECT, PROGRAM, ROOT, Gateway
+from rig.gateway import DIRECT, ROOT, running_demo
 from rig.waiting import wait_for
 
 
-def test_prometheus_scrapes_alerts_and_answers_the_dashboard(package, tmp_path):
+@pytest.fixture
+def demo(package, tmp_path):
+    with running_demo(tmp_path) as gateway:
+        yield gateway
+
+
+def test_prometheus_scrapes_alerts_and_answers_the_dashboard(demo, tmp_path):
     run("promtool", "check", "config", ROOT / "docker/prometheus/prometheus.yml")
-    demo = Gateway([PROGRAM, "demo", "--modbus-port", "0", "--http-port", "0"], tmp_path)
     run("promtool", "check", "metrics", input=demo.get("/metrics"))
     file = shutil.copytree(ROOT / "docker/prometheus", tmp_path / "rules") / "prometheus.yml"
     file.write_text(file.read_text().replace("regbridge:9502", f"127.0.0.1:{demo.http_port}").replace("10s", "1s"))
@@ -37,4 +44,3 @@ def test_prometheus_scrapes_alerts_and_answers_the_dashboard(package, tmp_path):
     finally:
         server.kill()
         server.wait()
-        demo.stop()

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from rig.gateway import PROGRAM, ROOT, Gateway, regbridge
+from rig.gateway import PROGRAM, ROOT, regbridge, running_demo
 from rig.waiting import wait_for
 
 GOOD = """\
@@ -87,8 +87,7 @@ def test_the_generated_pages_are_up_to_date():
 
 
 def test_every_line_that_the_demo_prints_works(tmp_path):
-    demo = Gateway([PROGRAM, "demo", "--modbus-port", "0", "--http-port", "0"], tmp_path)
-    try:
+    with running_demo(tmp_path) as demo:
         wait_for(lambda: "/metrics" in demo.log())
         lines = [line for line in demo.log().splitlines() if line.startswith(("  mbpoll", "  curl"))]
         results = [subprocess.run(shlex.split(line), capture_output=True, text=True, timeout=60) for line in lines]
@@ -96,5 +95,3 @@ def test_every_line_that_the_demo_prints_works(tmp_path):
         assert [(each.args, each.stderr) for each in results if each.returncode != 0] == []
         assert demo.json("/api/simulators/relays")["state"]["outputs"][0]
         assert any("[15]: \t850" in each.stdout for each in results)
-    finally:
-        assert demo.stop() == 0

@@ -7,7 +7,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from rig.gateway import PROGRAM, ROOT, Gateway, regbridge
+from rig.gateway import ROOT, regbridge, running_demo
 
 PINNED = Path(__file__).with_name("interface.txt")
 
@@ -31,12 +31,9 @@ def points():
 
 
 def metrics(folder):
-    gateway = Gateway([PROGRAM, "demo", "--modbus-port", "0", "--http-port", "0"], folder)
-    try:
+    with running_demo(folder) as gateway:
         gateway.master(10).read(0)
         return [f"metric {each}" for each in re.findall(r"^# TYPE (.*)", gateway.get("/metrics"), re.M)]
-    finally:
-        gateway.stop()
 
 
 def interface(folder):

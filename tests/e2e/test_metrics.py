@@ -1,4 +1,5 @@
 """/metrics and /healthz."""
+import json
 import re
 import socket
 from urllib.error import HTTPError
@@ -56,3 +57,10 @@ def test_health_is_served_beside_clients_that_say_nothing(forward):
         gateway.get("/api/simulators")
     for each in mute:
         each.close()
+
+
+def test_alerts_and_dashboard_name_only_metrics_that_exist(forward):
+    served = set(re.findall(r"^\w+", forward()[0].get("/metrics"), re.M))
+    dashboard = json.loads((ROOT / "docker/grafana/dashboard.json").read_text())
+    named = set(re.findall(r"regbridge_\w+", str(dashboard) + (ROOT / "docker/prometheus/alerts.yml").read_text()))
+    assert len(named) > 10 and named <= served

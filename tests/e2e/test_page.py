@@ -63,6 +63,10 @@ def test_what_a_device_or_a_master_sends_stays_text(browser, start, serial_line)
     browser.find("//button[.='Pause']").click()
     line.send(b"second\r\n")
     wait_for(lambda: len(gateway.json("/api/traffic/usb")) >= 2)
+    # The page asks for what follows a frame once it has dealt with that.
+    last = gateway.json("/api/traffic/usb")[-1]["number"]
+    wait_for(lambda: browser.script(
+        f"performance.getEntriesByType('resource').some((each) => each.name.endsWith('after={last}'))"))
     assert "second" not in browser.find("tbody").text
     browser.find("//button[.='Resume']").click()
     browser.wait_text("tbody", "second")
@@ -79,7 +83,7 @@ def test_every_view_fits_a_phone_and_loads_nothing_from_elsewhere(browser, simul
     assert exception_of(gateway.master(77).read, 0) == 0x0A
     for view, selector, text in [("", "main", "there is no such unit"), ("simulators", "#face-terminal", "Pieces?"),
                                  ("device/room", "main", "temperature"), ("traffic/usb", "tbody", "reply")]:
-        browser.open(gateway, view, 390, 800)
+        browser.open(gateway, view, 390)
         browser.wait_text(selector, text)
         assert browser.script("document.documentElement.scrollWidth") <= 390, view
         assert browser.script("performance.getEntriesByType('resource').every(e => e.name.startsWith(origin))")

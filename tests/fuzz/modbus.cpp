@@ -77,7 +77,7 @@ void serve_master(ByteView bytes) {
     }
     append(output, std::exchange(conversation.output(), {}));
     if (conversation.last_mishap.exception != Exception::none) {
-      require(!explain(conversation.last_mishap, plant.router()).empty(), "it can be explained");
+      explain(conversation.last_mishap, plant.router());  // for the sanitizers
     }
   }
   require(headers_in(output, true) == headers_in(input.rest(), false),

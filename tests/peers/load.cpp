@@ -1,6 +1,7 @@
 // Reads 16 registers from a server on loopback as fast as it answers, and prints the reads a
-// second. Usage: load PORT CONNECTIONS DEPTH SECONDS UNITS Each connection keeps DEPTH requests
-// under way, and asks one of the units from 1 to UNITS.
+// second. Each connection keeps DEPTH requests to unit 1 under way.
+//
+// Usage: load PORT CONNECTIONS DEPTH SECONDS
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/epoll.h>
@@ -29,7 +30,7 @@ void check(bool good, const char* what) {
   }
 }
 
-Master connect_master(std::uint16_t port, std::size_t depth, std::uint8_t unit) {
+Master connect_master(std::uint16_t port, std::size_t depth) {
   Master master{socket(AF_INET, SOCK_STREAM, 0)};
   const sockaddr_in address{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
   check(connect(master.socket, reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0,
@@ -37,7 +38,7 @@ Master connect_master(std::uint16_t port, std::size_t depth, std::uint8_t unit) 
   const int on = 1;
   setsockopt(master.socket, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
   for (std::size_t count = 0; count < depth; ++count) {
-    master.requests.insert(master.requests.end(), {0, 1, 0, 0, 0, 6, unit, 3, 0, 0, 0, 16});
+    master.requests.insert(master.requests.end(), {0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 16});
   }
   return master;
 }
@@ -70,9 +71,7 @@ double measure(const std::vector<std::string>& words) {
   std::vector<Master> masters;
   while (masters.size() < std::stoul(words.at(2))) {
     epoll_event event{.events = EPOLLIN, .data = {.u64 = masters.size()}};
-    masters.push_back(
-        connect_master(static_cast<std::uint16_t>(std::stoul(words.at(1))), depth,
-                       static_cast<std::uint8_t>(1 + masters.size() % std::stoul(words.at(5)))));
+    masters.push_back(connect_master(static_cast<std::uint16_t>(std::stoul(words.at(1))), depth));
     epoll_ctl(poller, EPOLL_CTL_ADD, masters.back().socket, &event);
   }
   const auto start = Clock::now();

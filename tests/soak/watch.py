@@ -134,6 +134,7 @@ class Watch:
         """A trigger is written again and again, first by a master that leaves at once."""
         device, master, command = self.device(), RawMaster(self.run.gateway.port), self.station.command
         state, outages = device.state(), self.outages
+        late = 0  # commands that timed out unrun, and may still lie in the line of a simulator that is held up
         for number in itertools.takewhile(lambda _: self.run.pause(0.1), itertools.cycle(range(1, 9999))):
             words, before = command.words(number), command.runs(state, number)
             if command.has_trigger:
@@ -152,11 +153,12 @@ class Watch:
             time.sleep(chance.uniform(0.3, 1))
             calm = self.outages == outages and outages % 2 == 0
             outages, state = self.outages, device.state()
-            after = command.runs(state, number)
-            assert after - before <= 1, f"command {number} ran {after - before} times"
+            runs = max(command.runs(state, number) - before, 0)
+            assert runs <= 1 + late, f"command {number} ran {runs - late} times"
+            late = 0 if confirmed else late + 1 - runs
             calm = calm and outages == self.outages
-            assert after - before == 1 or not (confirmed and calm), f"command {number} was lost"
-            self.count("commands checked", max(after - before, 0))
+            assert runs or not (confirmed and calm), f"command {number} was lost"
+            self.count("commands checked", runs)
 
     def cause_events(self, chance):
         device, event = self.device(), self.station.event

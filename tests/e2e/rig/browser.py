@@ -22,9 +22,9 @@ class Browser:
             options.add_argument(flag)
         self.driver = webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
 
-    def open(self, gateway, view="", width=1280, height=800):
+    def open(self, gateway, view="", width=1280):
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
-                                    {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+                                    {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False})
         self.driver.get("about:blank")
         self.driver.get(f"http://127.0.0.1:{gateway.http_port}/#{view}")
 

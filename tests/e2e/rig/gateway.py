@@ -1,4 +1,5 @@
 """The built program, as a process."""
+import contextlib
 import functools
 import json
 import os
@@ -111,3 +112,14 @@ class Gateway:
                   and all(f'{key}="{value}"' in line for key, value in labels.items())]
         assert values, f"there is no {name} with {labels}"
         return sum(values)
+
+
+@contextlib.contextmanager
+def running_demo(folder, command=(PROGRAM,)):
+    """On free ports. It has to stop cleanly."""
+    demo = Gateway([*command, "demo", "--modbus-port", "0", "--http-port", "0"], folder, cwd=folder)
+    try:
+        yield demo
+    finally:
+        code = demo.stop()
+    assert code == 0

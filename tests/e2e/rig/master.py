@@ -25,10 +25,10 @@ def exception_of(call, *arguments, **keywords):
 
 
 class Master:
-    def __init__(self, port, unit, seconds=15):
+    def __init__(self, port, unit):
         self._context = ctypes.c_void_p(libmodbus.modbus_new_tcp(b"127.0.0.1", port))
         self._call("set_slave", unit)
-        self._call("set_response_timeout", seconds, 0)
+        self._call("set_response_timeout", 15, 0)
         self._call("connect")
 
     def _call(self, name, *arguments):

@@ -35,15 +35,13 @@ class AgteHmi : public testing::Test {
   /// Each as type, code, screen, x and y.
   std::vector<Numbers> touches() {
     plant.run(1s);
-    std::vector<Numbers> taken;
-    while (plant.number("touch.sequence") != 0) {
-      auto& fields = taken.emplace_back();
+    return plant.drain("touch", [this] {
+      Numbers fields;
       for (const std::string name : {"type", "code", "screen", "x", "y"}) {
         fields.push_back(plant.number("touch." + name));
       }
-      plant.set("touch.ack", plant.number("touch.sequence"));
-    }
-    return taken;
+      return fields;
+    });
   }
 
   /// Answers the next such request with these bytes, in place of the simulator.

@@ -202,6 +202,8 @@ TEST(Forwarding, NoFormOfALateReplyShiftsTheAnswers) {
       EXPECT_THAT(plant.ask(1, read_input(address)),
                   testing::AnyOf(input_reply(1, address), hex("84 0B")));
     }
+    plant.run(10s);
+    EXPECT_EQ(plant.ask(1, read_input(5)), input_reply(1, 5));
   }
 }
 

@@ -18,12 +18,8 @@ std::string text_on(Plant& plant, std::size_t line, UnitId unit = 1) {
 
 Numbers keys_of(Plant& plant, UnitId unit = 1) {
   plant.run(1s);
-  Numbers codes;
-  while (plant.number("key.sequence", unit) != 0) {
-    codes.push_back(plant.number("key.code", unit));
-    plant.set("key.ack", plant.number("key.sequence", unit), unit);
-  }
-  return codes;
+  return plant.drain(
+      "key", [&] { return plant.number("key.code", unit); }, unit);
 }
 
 class SaiaD290 : public testing::Test {

@@ -168,14 +168,10 @@ class UaclipDialog : public testing::Test {
 
   std::vector<std::string> records() {
     plant.run(100ms);
-    std::vector<std::string> taken;
-    while (plant.number("record.sequence") != 0) {
-      taken.push_back(plant.get("record.a")->text + " " +
-                      std::to_string(plant.get("record.b")->integer()) + " " +
-                      plant.get("record.c")->text);
-      plant.set("record.ack", plant.number("record.sequence"));
-    }
-    return taken;
+    return plant.drain("record", [this] {
+      return plant.get("record.a")->text + " " + std::to_string(plant.get("record.b")->integer()) +
+             " " + plant.get("record.c")->text;
+    });
   }
 
   Plant plant{
