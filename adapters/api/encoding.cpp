@@ -122,4 +122,14 @@ Value decode(const Field& field, WordView words, Encoding encoding) {
   return value;
 }
 
+bool allows(const Field& field, double number) {
+  const auto all = limits_of(field.type);
+  const auto limits = field.limits.value_or(all);
+  // The float that is nearest to a limit such as 0.7 may lie just outside it.
+  const auto held = [&](double each) {
+    return field.type == Type::f32 && std::abs(each) <= all.max ? static_cast<float>(each) : each;
+  };
+  return held(number) >= held(limits.min) && held(number) <= held(limits.max);
+}
+
 }  // namespace regbridge

@@ -30,4 +30,7 @@ Words encode(const Field& field, const Value& value, Encoding encoding);
 /// From `field.size()` words. Text ends at its first NUL.
 Value decode(const Field& field, WordView words, Encoding encoding);
 
+/// Whether the field takes this raw number. Infinities and NaN never pass.
+bool allows(const Field& field, double number);
+
 }  // namespace regbridge

@@ -4,6 +4,7 @@
 
 #include "api/text.hpp"
 #include "custom/examples.hpp"
+#include "custom/exchanger.hpp"
 #include "custom/pattern_syntax.hpp"
 #include "custom/points.hpp"
 #include "custom/simulator.hpp"
@@ -11,17 +12,13 @@
 namespace regbridge::custom {
 namespace {
 
-std::string_view view_of(ByteView bytes) {
-  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
-}
-
 class Described final : public Adapter {
  public:
   Described(Setup& setup, Protocol protocol, const std::optional<std::string>& address)
       : protocol_(std::move(protocol)),
         points_(setup, protocol_, address ? "address " + escaped(*address) : ""),
         unasked_(protocol_.all_unasked()),
-        timeout_(setup.options()["timeout"].duration()),
+        exchanger_(protocol_, points_, setup.options()["timeout"].duration()),
         shares_bus_(address.has_value()) {
     bool asks = false;
     for (const auto& exchange : protocol_.exchanges) {
@@ -59,8 +56,9 @@ class Described final : public Adapter {
   Status start(Session& session) override {
     for (const auto& exchange : protocol_.exchanges) {
       Captures captures;
-      if (auto status = exchange.kind == Exchange::Kind::startup ? run(session, exchange, captures)
-                                                                 : Status{};
+      if (auto status = exchange.kind == Exchange::Kind::startup
+                            ? exchanger_.run(session, exchange, captures)
+                            : Status{};
           !status) {
         return status;
       }
@@ -84,16 +82,17 @@ class Described final : public Adapter {
     }
     Status status;
     for (auto write = due.begin(); status && write != due.end(); ++write) {
-      status = run(session, *write->first, write->second);
+      status = exchanger_.run(session, *write->first, write->second);
     }
     return status;
   }
 
   [[nodiscard]] Cut cut_unasked(ByteView bytes, bool silent) const override {
-    if (unasked_.empty()) {
-      return Cut::skip(bytes.size());
-    }
     const auto cut = protocol_.envelope.cut(view_of(bytes), silent);
+    if (unasked_.empty()) {
+      const bool blank = cut.kind == Cut::Kind::frame && protocol_.envelope.is_blank(cut.size);
+      return blank && !shares_bus_ ? cut : Cut::skip(bytes.size());
+    }
     if (cut.kind != Cut::Kind::frame ||
         protocol_.understand(view_of(bytes).substr(0, cut.size), unasked_)) {
       return cut;
@@ -111,13 +110,16 @@ class Described final : public Adapter {
   }
 
   Status take_unasked(Device& device, ByteView frame) override {
-    if (frame.size() == protocol_.envelope.terminator.size()) {
-      return {};  // an empty line
+    if (protocol_.envelope.is_blank(frame.size())) {
+      return {};
     }
     const auto understood = protocol_.understand(view_of(frame), unasked_);
     if (!understood) {
       const auto content = protocol_.envelope.open(view_of(frame));
       return content && protocol_.ignore_unknown ? Status{} : understood;
+    }
+    if (exchanger_.is_late_reply(view_of(frame), *understood->as)) {
+      return Error{Fault::garbled, "a reply has come after its time-out: raise 'timeout'"};
     }
     // Nothing tells the tail of a bare value, which was under way when the port opened, from a
     // whole one.
@@ -135,7 +137,7 @@ class Described final : public Adapter {
   /// A refused poll leaves its points unknown.
   Status poll(Session& session, const Exchange& exchange) {
     Captures captures;
-    auto status = run(session, exchange, captures);
+    auto status = exchanger_.run(session, exchange, captures);
     if (status.is(Fault::refused)) {
       Captures unknown;
       for (const auto& reply : exchange.replies) {
@@ -155,7 +157,7 @@ class Described final : public Adapter {
     for (std::size_t index = 0; index < exchange.arguments.size(); ++index) {
       captures[exchange.arguments[index]] = call.arguments[index];
     }
-    auto status = run(session, exchange, captures);
+    auto status = exchanger_.run(session, exchange, captures);
     for (const auto variable : exchange.results) {
       if (status && captures.contains(variable) && !captures[variable]) {
         return Error{Fault::garbled, "its result '" + protocol_.variables[variable].field.name +
@@ -166,84 +168,10 @@ class Described final : public Adapter {
     return status;
   }
 
-  /// `captures` brings the request's values, and takes the replies'.
-  Status run(Session& session, const Exchange& exchange, Captures& captures) {
-    const auto request = protocol_.request_for(exchange, captures);
-    if (!request) {
-      return request;
-    }
-    auto status = session.link.pause(std::max<Duration>(quiet_until_ - session.device.now(), 0s));
-    const auto sent = std::exchange(captures, {});
-    status = status && exchange.replies.empty() ? session.link.send(to_bytes(*request)) : status;
-    for (auto reply = exchange.replies.begin(); status && reply != exchange.replies.end();
-         ++reply) {
-      status = await(session, reply == exchange.replies.begin() ? &*request : nullptr, *reply,
-                     exchange, captures);
-    }
-    if (status && !protocol_.echoes(exchange, sent, captures)) {
-      status = Error{Fault::garbled, "the reply has other values than were sent"};
-    }
-    if (exchange.pause > 0s) {
-      quiet_until_ = session.device.now() + exchange.pause;
-      session.device.rest(exchange.pause);
-    }
-    if (status.is(Fault::timeout) || status.is(Fault::garbled)) {
-      // A late reply would pass for the next one's.
-      const auto waited = session.link.pause(exchange.timeout.value_or(timeout_));
-      return waited ? status : waited;
-    }
-    const auto event =
-        status && !exchange.replies.empty() ? exchange.replies.back().event : std::nullopt;
-    const auto delivered = status || status.is(Fault::refused)
-                               ? points_.deliver(session.device, captures, event)
-                               : status;
-    return status ? delivered : status;
-  }
-
-  Status await(Session& session, const std::string* request, const Incoming& reply,
-               const Exchange& exchange, Captures& captures) {
-    const auto candidates = protocol_.answers(reply);
-    std::optional<Error> mismatch;
-    const Framer framer = [&](ByteView bytes, bool silent) {
-      const auto cut = protocol_.envelope.cut(view_of(bytes), silent);
-      if (cut.kind != Cut::Kind::frame) {
-        return cut;
-      }
-      const auto frame = view_of(bytes).substr(0, cut.size);
-      const auto understood = protocol_.understand(frame, candidates);
-      const auto unasked = protocol_.understand(frame, unasked_);
-      if (understood && (!unasked || unasked->as->pattern.literal_size() <=
-                                         understood->as->pattern.literal_size())) {
-        return cut;
-      }
-      if (frame.size() == protocol_.envelope.terminator.size() || unasked) {
-        return Cut::skip(cut.size);
-      }
-      mismatch = mismatch.value_or(understood.error());
-      return Cut::skip(protocol_.envelope.next_start(frame));
-    };
-    const auto frame = request != nullptr
-                           ? session.link.exchange(to_bytes(*request), framer, {exchange.timeout})
-                           : session.link.listen(framer, {exchange.timeout});
-    if (!frame) {
-      const auto fault = frame.error().fault;
-      return mismatch && (fault == Fault::timeout || fault == Fault::garbled) ? *mismatch
-                                                                              : frame.error();
-    }
-    auto understood = *protocol_.understand(view_of(*frame), candidates);
-    if (understood.as != &reply) {
-      captures = std::move(understood.captures);
-      return Error{Fault::refused, "it reports " + understood.as->means};
-    }
-    understood.captures.merge(captures);
-    captures = std::move(understood.captures);
-    return {};
-  }
-
   const Protocol protocol_;
   const Points points_;
   const std::vector<const Incoming*> unasked_;
-  const Duration timeout_;
+  Exchanger exchanger_;
   const bool shares_bus_;
   /// For a device that only streams.
   Duration longest_silence_{};
@@ -251,7 +179,6 @@ class Described final : public Adapter {
   bool mute_ = false;
   Time opened_;
   Time last_heard_;
-  Time quiet_until_;
 };
 
 std::unique_ptr<Adapter> create(Setup& setup) {

@@ -93,6 +93,8 @@ class DescriptionReader {
     envelope.terminator = envelope.any_newline ? "\r" : marker(framing["terminator"]);
     envelope.send_terminator =
         framing["send_terminator"].given ? marker(framing["send_terminator"]) : envelope.terminator;
+    envelope.reserved =
+        framing["reserved"].given || protocol_.hex ? bytes(framing["reserved"]) : ";";
     const int ways = (envelope.size > 0) + envelope.length.has_value() + !envelope.end.empty() +
                      framing["silence"].flag();
     envelope.printable = !protocol_.hex && ways == 0;

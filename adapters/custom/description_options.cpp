@@ -82,6 +82,9 @@ Option framing_option() {
             "Follows the checksum, and is left out of patterns and examples. `newline` takes CR, "
             "LF or both, and sends CR."),
        text("send_terminator", "", "For requests, if theirs differs."),
+       text("reserved", "",
+            "Characters that the device acts on, and that a master's text may not have. In text "
+            "notation `;`, unless this is given."),
        flag("silence", "false", "A frame ends where the line pauses for the port's `frame_gap`.")},
       "Where frames start and end."));
 }

@@ -38,6 +38,8 @@ struct Envelope {
   /// LF ends a line as the terminator, CR, does. Both together leave an empty line.
   bool any_newline = false;
   std::string send_terminator;
+  /// Characters that the device acts on, and that a master's text may therefore not have.
+  std::string reserved;
   std::optional<Checksum> checksum;
   /// A line of text, before which other bytes are noise.
   bool printable = false;
@@ -48,6 +50,10 @@ struct Envelope {
 
   /// Finds a frame, without looking at its checksum.
   [[nodiscard]] Cut cut(std::string_view bytes, bool silent) const;
+  /// Whether a frame of this size is an empty line.
+  [[nodiscard]] bool is_blank(std::size_t frame_size) const {
+    return frame_size == terminator.size();
+  }
   /// The content of a frame that `cut` found. Fault::garbled if its checksum is wrong.
   [[nodiscard]] Result<std::string> open(std::string_view frame) const;
   /// Where, in a frame that is no good, another may start; its size if nowhere.

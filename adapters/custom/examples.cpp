@@ -53,8 +53,8 @@ class Rehearsal {
       const auto& replies = protocol_.exchanges[index].replies;
       std::size_t count = 0;
       for (; count < replies.size() && count < received.size() && !scene_.error; ++count) {
-        scene_.error = !receive(received[count], protocol_.answers(replies[count]),
-                                device_.answers(device_.exchanges[index].replies[count]))
+        scene_.error = !receive(received[count], protocol_.answers(&replies[count]),
+                                device_.answers(&device_.exchanges[index].replies[count]))
                             .means.empty();
       }
       if (count != received.size() || (count != replies.size() && !scene_.error)) {

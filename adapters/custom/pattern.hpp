@@ -20,6 +20,9 @@ struct Variable {
   std::vector<std::pair<std::string, double>> words;
   /// The engineering value of a field that is empty.
   std::optional<double> if_empty;
+
+  /// That, as masters see it.
+  [[nodiscard]] double raw_if_empty() const { return if_empty.value() / field.scale; }
 };
 using Variables = std::vector<Variable>;
 

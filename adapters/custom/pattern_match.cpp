@@ -3,6 +3,7 @@
 #include <set>
 
 #include "api/encoding.hpp"
+#include "api/text.hpp"
 #include "custom/pattern.hpp"
 
 namespace regbridge::custom {
@@ -13,8 +14,7 @@ std::optional<double> register_value(const Variable& variable, double engineerin
   const auto& field = variable.field;
   const auto exact = engineering / field.scale;
   const auto raw = field.type == Type::f32 ? exact : std::round(exact);
-  const auto limits = field.limits.value_or(limits_of(field.type));
-  return raw >= limits.min && raw <= limits.max ? std::optional{raw} : std::nullopt;
+  return allows(field, raw) ? std::optional{raw} : std::nullopt;
 }
 
 class Matcher {
@@ -160,7 +160,26 @@ class Matcher {
       }
     }
     at_ += taken ? taken->size : 0;
-    return taken ? std::optional{taken->number} : std::nullopt;
+    return taken ? std::optional{taken->number * take_bare_exponent(piece)} : std::nullopt;
+  }
+
+  /// The E of "1.2E1" could also begin what follows in the pattern, which then goes first.
+  double take_bare_exponent(const Piece& piece) {
+    const auto claims_e = [](std::string_view literal) {
+      return lower_case(literal.substr(0, 1)) == "e";
+    };
+    const auto* next = &piece != &pattern_.pieces.back() ? &piece + 1 : nullptr;
+    const bool claimed = next != nullptr && (next->kind == Piece::Kind::literal
+                                                 ? claims_e(next->literal)
+                                                 : next->format.kind != Format::Kind::text);
+    if (piece.format.kind != Format::Kind::decimal || piece.format.width > 0 || claimed ||
+        claims_e(piece.separator) || !claims_e(rest())) {
+      return 1;
+    }
+    const auto digits = rest().substr(1, rest().find_first_not_of("0123456789", 1) - 1);
+    const auto exponent = parse_integer(digits);
+    at_ += exponent ? 1 + digits.size() : 0;
+    return std::pow(10.0, static_cast<double>(exponent.value_or(0)));
   }
 
   /// Highest first.

@@ -119,12 +119,17 @@ class Renderer {
   /// Text that the device would take for the end of its field or frame is refused.
   bool add_text(const Piece& piece, std::string text) {
     auto marks = reserved_;
-    if (&piece != &pattern_.pieces.back() && piece.format.width == 0) {
-      marks.push_back((&piece)[1].literal.substr(0, 1));
+    // A device may look for quotes and separators even where a field has a width.
+    const auto is_punctuation = [](std::string_view mark) {
+      return mark.find_first_of(",;\"'") == 0;
+    };
+    if (&piece != &pattern_.pieces.back()) {
+      const auto after = (&piece)[1].literal.substr(0, 1);
+      marks.push_back(piece.format.width == 0 || is_punctuation(after) ? after : "");
     }
-    if (&piece != &pattern_.pieces.front() && piece.format.width == 0) {
-      const auto& before = (&piece)[-1].literal;
-      marks.emplace_back(before.ends_with(',') ? "," : before.ends_with(';') ? ";" : "");
+    if (&piece != &pattern_.pieces.front() && !(&piece)[-1].literal.empty()) {
+      const std::string before(1, (&piece)[-1].literal.back());
+      marks.push_back(is_punctuation(before) ? before : "");
     }
     if ((piece.format.width > 0 && text.size() > piece.format.width) ||
         std::ranges::any_of(marks, [&](const auto& mark) {

@@ -146,7 +146,9 @@ std::string parse_marker(std::string_view written, bool hex) {
   auto name = lower_case(written);
   std::erase_if(
       name, [](char each) { return std::string_view("<>[] +/").find(each) != std::string::npos; });
-  const bool escape = written.size() > 1 && written.find('\\') != std::string::npos;
+  const bool escape = std::ranges::any_of(std::string_view("rntxe0"), [&](char letter) {
+    return written.find(std::string{'\\', letter}) != std::string::npos;
+  });
   if (!hex && (escape || std::ranges::count(names, name) > 0 ||
                (name.starts_with("0x") && name.size() > 3))) {
     throw Mistake("'" + escaped(written) +

@@ -21,8 +21,7 @@ void fill_absent_labels(const Protocol& protocol, const Pattern& pattern, Captur
       if (variable.field.type == Type::text) {
         value = Value{};
       } else if (variable.if_empty) {
-        value.emplace().numbers.assign(variable.field.count,
-                                       *variable.if_empty / variable.field.scale);
+        value.emplace().numbers.assign(variable.field.count, variable.raw_if_empty());
       }
     }
   }
@@ -40,6 +39,9 @@ Result<std::string> Protocol::request_for(const Exchange& exchange, const Captur
   auto reserved = envelope.starts;
   reserved.insert(reserved.end(), {envelope.end, envelope.send_terminator,
                                    envelope.checksum ? envelope.checksum->prefix : ""});
+  for (const char each : envelope.reserved) {
+    reserved.emplace_back(1, each);
+  }
   auto content =
       exchange.request.render(variables, values, length_plus(envelope.send_terminator), reserved);
   if (!content) {
@@ -98,7 +100,10 @@ bool Protocol::echoes(const Exchange& exchange, const Captures& sent,
   Captures repeated;
   for (const auto& [index, value] : sent) {
     const auto found = replied.find(index);
-    repeated[index] = found != replied.end() && found->second ? found->second : value;
+    repeated[index] = found != replied.end() ? found->second : value;
+    if (value && !repeated[index]) {
+      return false;
+    }
   }
   const auto echoed = request_for(exchange, repeated);
   return request && echoed && *request == *echoed;
@@ -108,7 +113,7 @@ std::string Protocol::values_in(std::string_view frame) const {
   auto candidates = all_unasked();
   for (const auto& exchange : exchanges) {
     for (const auto& reply : exchange.replies) {
-      std::ranges::copy(answers(reply), std::back_inserter(candidates));
+      std::ranges::copy(answers(&reply), std::back_inserter(candidates));
     }
   }
   const auto understood = understand(frame, candidates);
@@ -126,20 +131,21 @@ std::string Protocol::values_in(std::string_view frame) const {
   return text;
 }
 
-std::vector<const Incoming*> Protocol::answers(const Incoming& reply) const {
+std::vector<const Incoming*> Protocol::answers(const Incoming* reply) const {
   // A reply's fields may match an error too, so the errors that fix more of the frame go first.
   std::vector<const Incoming*> candidates;
   candidates.reserve(errors.size() + 1);
   for (const auto& error : errors) {
     candidates.push_back(&error);
   }
-  const bool literal =
-      !reply.pattern.pieces.empty() && reply.pattern.pieces[0].kind == Piece::Kind::literal;
+  if (reply == nullptr) {
+    return candidates;
+  }
   const auto vaguer =
       std::stable_partition(candidates.begin(), candidates.end(), [&](const Incoming* error) {
-        return !literal || error->pattern.literal_size() > reply.pattern.literal_size();
+        return error->pattern.literal_size() > reply->pattern.literal_size();
       });
-  candidates.insert(vaguer, &reply);
+  candidates.insert(vaguer, reply);
   return candidates;
 }
 

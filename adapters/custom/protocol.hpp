@@ -76,8 +76,8 @@ struct Protocol {
                             const Captures& replied) const;
   /// "name = value, ..." for a frame that comes in, whatever it answers.
   [[nodiscard]] std::string values_in(std::string_view frame) const;
-  /// That reply, and the error replies.
-  [[nodiscard]] std::vector<const Incoming*> answers(const Incoming& reply) const;
+  /// That reply, if there is one, and the error replies.
+  [[nodiscard]] std::vector<const Incoming*> answers(const Incoming* reply) const;
   [[nodiscard]] std::vector<const Incoming*> all_unasked() const;
 };
 

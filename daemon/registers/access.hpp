@@ -29,12 +29,6 @@ constexpr std::uint16_t masked(std::uint16_t before, std::uint16_t written, std:
   return static_cast<std::uint16_t>((before & keep) | (written & ~keep));
 }
 
-/// Whether a master may write this number. Infinities and NaN never pass.
-inline bool allows(const Field& field, double number) {
-  const auto limits = field.limits.value_or(limits_of(field.type));
-  return number >= limits.min && number <= limits.max;
-}
-
 class Readable {
  public:
   virtual ~Readable() = default;

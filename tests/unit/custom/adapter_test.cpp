@@ -2,8 +2,8 @@
 
 #include <numeric>
 
+#include "played.hpp"
 #include "support/hex.hpp"
-#include "support/plant.hpp"
 
 namespace regbridge::test {
 namespace {
@@ -11,26 +11,6 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 using Numbers = std::vector<double>;
-
-/// A described device that the test plays.
-class Played : public Plant {
- public:
-  explicit Played(const std::string& protocol)
-      : Plant({"adapter: custom, unit: 1, protocol: " + protocol}, {.simulate = false}) {
-    line.script = [this](const Bytes& frame) {
-      line.transmit(to_bytes(replies[to_text(frame)]));
-      return true;
-    };
-    run(600ms);
-  }
-
-  void say(const std::string& bytes) {
-    line.transmit(to_bytes(bytes));
-    run(400ms);
-  }
-
-  std::map<std::string, std::string> replies;
-};
 
 std::string raw(std::string_view digits) { return to_text(hex(digits)); }
 
@@ -240,6 +220,13 @@ TEST(DescribedProtocols, AControlCharacterIsNotTakenForTheLettersOfItsName) {
                 HasSubstr("write control characters in double quotes"))
         << framing;
   }
+}
+
+TEST(DescribedProtocols, ABackslashCanBePartOfAMark) {
+  Played device(
+      R"({framing: {end: "\e\\"}, points: {a: {address: 0}}, unasked: [{frame: "A{a:dec}\e\\"}]})");
+  device.say("A5\x1B\\");
+  EXPECT_EQ(device.number("a"), 5);
 }
 
 TEST(BuiltInProtocols, DconServesNoMarkForOutOfRange) {

@@ -1,0 +1,127 @@
+#include "custom/exchanger.hpp"
+
+#include <utility>
+
+namespace regbridge::custom {
+namespace {
+
+bool is_silence(const Status& status) {
+  return status.is(Fault::timeout) || status.is(Fault::garbled);
+}
+
+/// A pattern with no fixed bytes matches lines that cannot be meant by it.
+bool can_mean(const Pattern& pattern, std::string_view frame, const Envelope& envelope) {
+  if (envelope.is_blank(frame.size())) {
+    return pattern.pieces.empty() ||
+           (!envelope.any_newline && pattern.labelled.empty() && !pattern.variables().empty());
+  }
+  return pattern.literal_size() > 0 || pattern.labelled.empty() ||
+         std::ranges::any_of(pattern.labelled, [&](const Pattern& each) {
+           return frame.find(each.pieces[0].literal) != std::string::npos;
+         });
+}
+
+}  // namespace
+
+Status Exchanger::run(Session& session, const Exchange& exchange, Captures& captures) {
+  const auto request = protocol_.request_for(exchange, captures);
+  if (!request) {
+    return request;
+  }
+  auto& link = session.link;
+  auto status = link.pause(std::max<Duration>(quiet_until_ - session.device.now(), 0s));
+  const auto sent = std::exchange(captures, {});
+  if (status && exchange.replies.empty()) {
+    status = link.send(to_bytes(*request));
+    // Its error would be charged to the next request, which the device may well carry out.
+    const auto verdict = status && !protocol_.errors.empty()
+                             ? await(link, nullptr, nullptr, exchange, captures)
+                             : status;
+    status = is_silence(verdict) ? status : verdict;
+  }
+  auto reply = exchange.replies.begin();
+  for (; status && reply != exchange.replies.end(); ++reply) {
+    status = await(link, reply == exchange.replies.begin() ? &*request : nullptr, &*reply, exchange,
+                   captures);
+  }
+  if (status && !protocol_.echoes(exchange, sent, captures)) {
+    status = Error{Fault::garbled, "the reply has other values than were sent"};
+  }
+  if (exchange.pause > 0s) {
+    quiet_until_ = session.device.now() + exchange.pause;
+    session.device.rest(exchange.pause);
+  }
+  const bool cut_short =
+      is_silence(status) || (status.is(Fault::refused) && reply != exchange.replies.end());
+  unanswered_ = cut_short ? &exchange : nullptr;
+  if (auto waited = cut_short ? let_pass(link, exchange) : Status{}; !waited) {
+    return waited;
+  }
+  const auto event =
+      status && !exchange.replies.empty() ? exchange.replies.back().event : std::nullopt;
+  const auto delivered = status || status.is(Fault::refused)
+                             ? points_.deliver(session.device, captures, event)
+                             : status;
+  return status ? delivered : status;
+}
+
+Status Exchanger::let_pass(Link& link, const Exchange& exchange) const {
+  const Status status = link.listen(
+      [this](ByteView bytes, bool silent) {
+        const auto cut = protocol_.envelope.cut(view_of(bytes), silent);
+        return cut.kind == Cut::Kind::frame ? Cut::skip(cut.size) : cut;
+      },
+      {exchange.timeout.value_or(timeout_)});
+  return is_silence(status) ? Status{} : status;
+}
+
+bool Exchanger::is_late_reply(std::string_view frame, const Incoming& unasked) const {
+  return unanswered_ != nullptr &&
+         std::ranges::any_of(unanswered_->replies, [&](const Incoming& reply) {
+           const auto understood = protocol_.understand(frame, protocol_.answers(&reply));
+           return understood &&
+                  understood->as->pattern.literal_size() > unasked.pattern.literal_size();
+         });
+}
+
+Status Exchanger::await(Link& link, const std::string* request, const Incoming* reply,
+                        const Exchange& exchange, Captures& captures) {
+  const auto& envelope = protocol_.envelope;
+  const auto candidates = protocol_.answers(reply);
+  std::optional<Error> mismatch;
+  const Framer framer = [&](ByteView bytes, bool silent) {
+    const auto cut = envelope.cut(view_of(bytes), silent);
+    if (cut.kind != Cut::Kind::frame) {
+      return cut;
+    }
+    const auto frame = view_of(bytes).substr(0, cut.size);
+    const auto understood = protocol_.understand(frame, candidates);
+    const auto unasked = protocol_.understand(frame, unasked_);
+    if (understood && can_mean(understood->as->pattern, frame, envelope) &&
+        (!unasked ||
+         unasked->as->pattern.literal_size() <= understood->as->pattern.literal_size())) {
+      return cut;
+    }
+    if (envelope.is_blank(cut.size) || unasked || understood) {
+      return Cut::skip(cut.size);
+    }
+    mismatch = mismatch.value_or(understood.error());
+    return Cut::skip(envelope.next_start(frame));
+  };
+  const auto frame = request != nullptr
+                         ? link.exchange(to_bytes(*request), framer, {exchange.timeout})
+                         : link.listen(framer, {exchange.timeout});
+  if (!frame) {
+    return mismatch && is_silence(frame) ? *mismatch : frame.error();
+  }
+  auto understood = *protocol_.understand(view_of(*frame), candidates);
+  if (understood.as != reply) {
+    captures = std::move(understood.captures);
+    return Error{Fault::refused, "it reports " + understood.as->means};
+  }
+  understood.captures.merge(captures);
+  captures = std::move(understood.captures);
+  return {};
+}
+
+}  // namespace regbridge::custom

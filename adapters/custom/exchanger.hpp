@@ -1,0 +1,37 @@
+// Runs a described exchange on the link, and sees to it that no reply passes for another's.
+#pragma once
+
+#include "custom/points.hpp"
+
+namespace regbridge::custom {
+
+inline std::string_view view_of(ByteView bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+class Exchanger {
+ public:
+  Exchanger(const Protocol& protocol, const Points& points, Duration timeout)
+      : protocol_(protocol), points_(points), unasked_(protocol.all_unasked()), timeout_(timeout) {}
+
+  /// `captures` brings the request's values, and takes the replies'.
+  Status run(Session& session, const Exchange& exchange, Captures& captures);
+  /// Whether a frame that fits `unasked` is rather the reply that the last exchange did not get.
+  [[nodiscard]] bool is_late_reply(std::string_view frame, const Incoming& unasked) const;
+
+ private:
+  /// Sends the request, if any. Without `reply`, only an error is awaited.
+  Status await(Link& link, const std::string* request, const Incoming* reply,
+               const Exchange& exchange, Captures& captures);
+  /// Lets what is still to come of a reply go by, to the end of a frame.
+  Status let_pass(Link& link, const Exchange& exchange) const;
+
+  const Protocol& protocol_;
+  const Points& points_;
+  const std::vector<const Incoming*> unasked_;
+  const Duration timeout_;
+  Time quiet_until_;
+  const Exchange* unanswered_ = nullptr;
+};
+
+}  // namespace regbridge::custom
