@@ -54,6 +54,8 @@ class Device {
   [[nodiscard]] virtual Outputs outputs() const = 0;
   /// What masters wrote no longer holds: it is not restored, and the next write is sent.
   virtual void forget(Output output) = 0;
+  /// The same for the elements from `begin` to before `end`.
+  virtual void forget_elements(Output output, std::size_t begin, std::size_t end) = 0;
   /// The device has lost this output: it is sent again.
   virtual void resend(Output output) = 0;
 

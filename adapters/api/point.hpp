@@ -103,8 +103,9 @@ struct OutputSpec {
   int group = 0;
   /// A write that starts at the first register zeroes those that it does not reach.
   bool write_clears_rest = false;
-  /// Where on which device it goes, if the configuration says. A value that is kept over a reload
-  /// or a restart is dropped when this has changed, or it would drive what no master has written.
+  /// Where on which device it goes, if the configuration says; by default, the address on its bus.
+  /// A value that is kept over a reload or a restart is dropped when this has changed, or it would
+  /// drive what no master has written.
   std::string target;
 
   [[nodiscard]] bool is_published() const {

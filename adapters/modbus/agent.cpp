@@ -101,7 +101,11 @@ class Agent final : public Client {
       }
       point.reading ? device.withdraw(*point.reading) : device.withdraw(*point.output);
       if (point.output) {
-        device.forget(*point.output);
+        const std::size_t first = point.field.address;
+        const auto width =
+            point.field.type == Type::text ? point.field.size() : width_of(point.field.type);
+        device.forget_elements(*point.output, (std::max(begin, first) - first) / width,
+                               (end - first + width - 1) / width);
       }
       for (const auto& group : groups_) {
         if (group.table == table && group.parts.front().begin() < end &&

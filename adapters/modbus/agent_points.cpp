@@ -91,6 +91,27 @@ AgentPoint declare_point(Setup& setup, const Setting& entry, std::uint8_t slave)
   return point;
 }
 
+/// Each would take the other's value for its own, and not send a repeat.
+void reject_shared_outputs(Setup& setup, const std::vector<AgentPoint>& points) {
+  std::multimap<std::pair<std::uint8_t, Address>, std::size_t> by_place;
+  for (std::size_t index = 0; index < points.size(); ++index) {
+    if (points[index].output) {
+      by_place.emplace(std::pair{points[index].table, points[index].field.address}, index);
+    }
+  }
+  const AgentPoint* before = nullptr;
+  for (const auto& [place, index] : by_place) {
+    if (before != nullptr && before->table == place.first &&
+        before->field.address + before->field.size() > place.second) {
+      setup.reject(setup.options()["points"].items[index]["address"],
+                   "'" + escaped(points[index].field.name) + "' and '" +
+                       escaped(before->field.name) + "' write the same address of the device",
+                   "make one of them read-only");
+    }
+    before = &points[index];
+  }
+}
+
 }  // namespace
 
 std::vector<Option> agent_options() {
@@ -144,6 +165,7 @@ std::vector<AgentPoint> declare_points(Setup& setup, std::uint8_t slave) {
   for (const auto& entry : entries.items) {
     points.push_back(declare_point(setup, entry, slave));
   }
+  reject_shared_outputs(setup, points);
   return points;
 }
 

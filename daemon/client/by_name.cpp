@@ -185,6 +185,14 @@ void set_points(const Config& config, const Endpoint& gateway,
       }
     }
   }
+  for (const auto& [name, write] : writes) {
+    const auto layout =
+        std::ranges::find(config.layouts, directory.at(name).unit, &LayoutSpec::unit);
+    if (layout != config.layouts.end() &&
+        Layout(*layout, {}).split(write).refusal != Exception::none) {
+      throw std::runtime_error(name + ": the point that it stands for cannot take that value");
+    }
+  }
   NamedMaster master(gateway);
   for (const auto& [name, write] : writes) {
     require(master.write(directory.at(name).unit, write), name);

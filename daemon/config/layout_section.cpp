@@ -89,6 +89,7 @@ std::optional<Mapping> read_mapping(const Setting& entry, const Directory& direc
   }
   source.address = static_cast<Address>(source.address + first * width_of(source.type));
   source.count = field.count;
+  mapping.first = first;
   if (entry["fallback"].present) {
     mapping.fallback = entry["fallback"].number / field.scale;
     if (!allows(field, std::round(*mapping.fallback))) {
@@ -96,6 +97,20 @@ std::optional<Mapping> read_mapping(const Setting& entry, const Directory& direc
     }
   }
   return mapping;
+}
+
+/// Also where one has bits, and the other the registers that they are packed in.
+bool share_elements(const Mapping& left, const Mapping& right) {
+  const bool outputs = left.source.role == Role::output && right.source.role == Role::output;
+  const auto span = [outputs](const Mapping& each) {
+    const std::size_t width = each.source.packed ? 16 : 1;
+    return outputs ? std::pair{each.first * width, (each.first + each.source.field.count) * width}
+                   : std::pair{std::size_t{each.source.field.address}, each.source.end()};
+  };
+  return left.unit == right.unit &&
+         (outputs ? left.source.owner == right.source.owner
+                  : left.source.table() == right.source.table()) &&
+         span(left).first < span(right).second && span(right).first < span(left).second;
 }
 
 void add_mapping(LayoutSpec& spec, Mapping mapping, const Setting& item, Problems& problems) {
@@ -109,10 +124,7 @@ void add_mapping(LayoutSpec& spec, Mapping mapping, const Setting& item, Problem
                 ? fmt::format(".at{}", mapping.point.field.address)
                 : "";
     // Two values for one point would alternate with every write of the block.
-    const auto& source = mapping.source;
-    if (source.writable() && earlier.unit == mapping.unit &&
-        earlier.source.table() == source.table() && earlier.source.field.address < source.end() &&
-        source.field.address < earlier.source.end()) {
+    if (mapping.source.writable() && share_elements(earlier, mapping)) {
       problems.push_back(
           {item.place,
            in_quotes(item["from"].text) + " can be written, and is in this layout twice",

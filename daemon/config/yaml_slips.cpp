@@ -75,12 +75,20 @@ std::optional<Problem> find_typography(std::string_view plain, const Place& plac
 std::string prepare_for_parser(std::string_view text) {
   std::string prepared;
   bool ends_blank = false;
+  // What is indented further than a line that ends in | or > is text, tabs and all.
+  auto block_beyond = std::string::npos;
   for (const auto line : split(text, '\n')) {
     const auto rest = trim(line);
-    const bool tabbed =
-        line.substr(0, line.find_first_not_of(" \t")).find('\t') != std::string::npos;
+    const auto indent = std::min(line.find_first_not_of(' '), line.size());
+    const bool in_block = indent > block_beyond;
     ends_blank = rest.empty();
-    prepared.append(tabbed && (rest.empty() || rest.starts_with('#')) ? rest : line).append("\n");
+    const bool idle = ends_blank || rest.starts_with('#');
+    prepared.append(idle && !in_block && line.substr(indent).starts_with('\t') ? rest : line)
+        .append("\n");
+    if (!idle && !in_block) {
+      const auto header = rest.substr(0, rest.find_last_not_of("+-123456789") + 1);
+      block_beyond = header.ends_with(" |") || header.ends_with(" >") ? indent : std::string::npos;
+    }
   }
   // Inside quotes, it misses the end of the file if that follows a line break.
   prepared.pop_back();

@@ -118,6 +118,13 @@ void PortSet::switch_to(const Config& config) {
     }
   }
   warn_of_unclaimed(inheritance);
+  for (const auto& device : config.devices) {
+    std::vector<std::string> retained;
+    for (const auto unit : device.policy.retain ? device.units : std::vector<UnitId>{}) {
+      retained.push_back(device.key_of(unit));
+    }
+    keeper_.prune(device.name, retained);
+  }
 }
 
 }  // namespace regbridge

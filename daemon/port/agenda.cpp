@@ -85,9 +85,11 @@ void Agenda::consider_unit(Unit& unit) {
     unit.next_refresh = now_ + unit.policy().refresh;
   }
   next_due_ = std::min(next_due_, unit.next_refresh);
+  // In this order: a write that comes in between must not show its command without its outputs.
+  const bool has_command = image->next_run().has_value();
   if (image->outputs_due()) {
     consider(writes, unit.rests_until(), {unit.last_served, Turn::Kind::outputs, &unit});
-  } else if (image->next_run()) {
+  } else if (has_command) {
     consider(writes, unit.rests_until(), {unit.last_served, Turn::Kind::queued_command, &unit});
   }
   for (std::size_t index = 0; index < unit.polls().size(); ++index) {

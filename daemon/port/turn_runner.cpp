@@ -207,6 +207,7 @@ Status TurnRunner::forward(Job& job) {
 Status TurnRunner::broadcast(Job& job) {
   link_.begin_turn(unit_.policy().timeout);
   auto reply = unit_.adapter().broadcast(session_, job.request.pdu);
+  sent_ = link_.activity().frames_sent > 0;
   stats_.exchanges.add(link_.activity().frames_sent);
   if (reply) {
     complete(job, *reply);

@@ -28,6 +28,11 @@ Unit::Unit(DeviceRecord& device, std::size_t position, const PortConfig& port,
   adapter_ = device.config.type->create(setup);
   polls_.resize(blueprint_.polls.size());
   if (!blueprint_.forwarding) {
+    for (auto& output : blueprint_.points.outputs) {
+      if (output.target.empty() && blueprint_.bus_address) {
+        output.target = "address " + std::to_string(*blueprint_.bus_address);
+      }
+    }
     auto rules = device.config.rules;
     // So that an ack which a PLC still writes from before a restart matches no new event.
     rules.last_sequence = static_cast<std::uint16_t>(std::random_device()() % 30000);

@@ -119,7 +119,10 @@ class Unit final : public Device {
   void raise(Event event, const Values& fields) override;
   [[nodiscard]] bool has_room(Event event) const override { return image_->has_room(event); }
   [[nodiscard]] Outputs outputs() const override { return image_->preview({}); }
-  void forget(Output output) override { image_->forget(output); }
+  void forget(Output output) override { image_->forget(output, {}); }
+  void forget_elements(Output output, std::size_t begin, std::size_t end) override {
+    image_->forget(output, {begin, end});
+  }
   void resend(Output output) override { image_->resend(output); }
   void restarted() override;
   void presume_online() override { answered_ = true; }

@@ -26,12 +26,12 @@ std::string Unit::former_key(const std::function<Memento(const std::string&)>& r
 }
 
 void Unit::inherit(Mementos& inheritance) {
-  const auto stored_as = former_key([this](const std::string& key) { return keeper_.recall(key); });
+  const auto stored = [this](const std::string& key) { return keeper_.recall(key); };
   auto bequest = inheritance.extract(former_key([&](const std::string& key) {
     return inheritance.contains(key) ? inheritance[key] : Memento{};
   }));
   auto memento = bequest           ? std::move(bequest.mapped())
-                 : policy().retain ? keeper_.recall(stored_as)
+                 : policy().retain ? stored(former_key(stored))
                                    : Memento{};
   const auto owner = memento.extract(adapter_row);
   const auto fed = memento.extract(watchdog_row);
@@ -48,9 +48,8 @@ void Unit::inherit(Mementos& inheritance) {
                  escaped(memento.begin()->first),
                  memento.size() > 1 ? fmt::format(" and {} more", memento.size() - 1) : "");
   }
-  policy().retain ? keeper_.keep(key(), identity(), *image_) : keeper_.erase(key());
-  if (stored_as != key()) {
-    keeper_.erase(stored_as);
+  if (policy().retain) {
+    keeper_.keep(key(), identity(), *image_);
   }
 }
 

@@ -105,12 +105,12 @@ Image::View Image::inspect(Time now, std::size_t most_events) const {
   return view;
 }
 
-WritePlan Image::plan_locked(const Write& write) const {
+WritePlan Image::plan_locked(const Write& write, CommandEdit earlier) const {
   if (!has(write.range(), true)) {
     return {.refusal = Exception::illegal_address};
   }
 
-  WritePlan plan;
+  WritePlan plan{.command = std::move(earlier)};
   bool allowed = true;
   memory_.for_each_slice(write.range(), [&](const Slice& slice) {
     const auto& point = memory_.point(slice.point);
@@ -126,6 +126,16 @@ WritePlan Image::plan_locked(const Write& write) const {
     }
   });
   return allowed ? plan : WritePlan{.refusal = Exception::illegal_value};
+}
+
+Exception Image::check(const std::vector<Write>& writes) const {
+  const std::lock_guard lock(mutex_);
+  WritePlan plan;
+  for (auto write = writes.begin(); write != writes.end() && plan.refusal == Exception::none;
+       ++write) {
+    plan = plan_locked(*write, std::move(plan.command));
+  }
+  return plan.refusal;
 }
 
 Admission Image::admit(const Write& write, Exception unreachable, Time now) {
@@ -304,9 +314,9 @@ bool Image::has_room(Event event) const {
   return events_.at(index_of(event)).has_room();
 }
 
-void Image::forget(Output output) {
+void Image::forget(Output output, OutputBook::Elements elements) {
   const std::lock_guard lock(mutex_);
-  outputs_.forget(index_of(output));
+  outputs_.forget(index_of(output), elements);
 }
 
 void Image::resend(Output output) {

@@ -76,6 +76,9 @@ class Image final : public Readable {
   /// `unreachable` is what a write gets if it needs the device now.
   Admission admit(const Write& write, Exception unreachable, Time now);
 
+  /// What these writes would be refused with, if they came one after the other.
+  [[nodiscard]] Exception check(const std::vector<Write>& writes) const;
+
   [[nodiscard]] bool has(const Range& range, bool to_write) const override;
 
   /// For a person, who is no master to the watchdog.
@@ -144,7 +147,7 @@ class Image final : public Readable {
   /// False if the event was lost. The adapter's progress is never saved apart from its event.
   bool raise(Event event, const Values& fields, Values progress);
   [[nodiscard]] bool has_room(Event event) const;
-  void forget(Output output);
+  void forget(Output output, OutputBook::Elements elements);
   void resend(Output output);
   /// Takes the unit offline: nothing read so far is served again, and the outputs are due (or
   /// forgotten).
@@ -152,7 +155,8 @@ class Image final : public Readable {
 
  private:
   Exception read_locked(const Range& range, Time now, std::span<std::uint16_t> out);
-  [[nodiscard]] WritePlan plan_locked(const Write& write) const;
+  /// `earlier` has arguments that are to count as written.
+  [[nodiscard]] WritePlan plan_locked(const Write& write, CommandEdit earlier = {}) const;
   void commit_locked(const WritePlan& plan, bool confirmed, Time now);
   void commit_rest_locked(const WritePlan& plan);
   void finish_next_run_locked(CommandResult result, const Values& results);

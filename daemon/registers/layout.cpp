@@ -88,7 +88,7 @@ std::optional<Write> pass_on(const Mapping& mapping, Encoding encoding, const Wr
   auto value = decode(field, given, encoding);
   for (auto& number : value.numbers) {
     const auto converted = convert(number, field, source, mapping.lossy);
-    if (!converted) {
+    if (!converted || (*converted != 0 && !allows(source, *converted))) {  // an argument may be 0
       return std::nullopt;
     }
     number = *converted;
@@ -110,7 +110,8 @@ void add(Layout::Parts& parts, const Mapping& mapping, const Write& write) {
     }
     auto& part = parts.writes.back();
     std::copy_n(&write.words[at], width, std::back_inserter(part.write.words));
-    part.has_trigger = part.has_trigger || mapping.source.role == Role::trigger;
+    part.may_fire = part.may_fire || (mapping.source.role == Role::trigger &&
+                                      (write.words[at] != 0 || write.keep != 0));
   }
 }
 
@@ -179,7 +180,6 @@ Layout::Parts Layout::split(const Write& write) const {
       parts.refusal = Exception::illegal_value;
     }
   }
-
   return parts;
 }
 

@@ -18,6 +18,8 @@ struct Mapping {
   bool lossy = false;
   /// The raw value to serve in place of an exception.
   std::optional<double> fallback;
+  /// The index of the first element that is taken.
+  std::size_t first = 0;
 };
 
 struct LayoutSpec {
@@ -44,7 +46,8 @@ class Layout final : public Readable {
     struct Part {
       UnitId unit;
       Write write;
-      bool has_trigger;
+      /// It sets a trigger to something other than 0.
+      bool may_fire;
     };
 
     Exception refusal = Exception::none;

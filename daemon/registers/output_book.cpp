@@ -7,19 +7,6 @@ namespace {
 
 std::size_t element_count(const Field& field) { return field.type == Type::text ? 1 : field.count; }
 
-bool same_element(const Value& left, const Value& right, std::size_t index) {
-  return left.numbers.empty() ? left.text == right.text
-                              : left.numbers[index] == right.numbers[index];
-}
-
-void copy_element(Value& to, const Value& from, std::size_t index) {
-  if (from.numbers.empty()) {
-    to.text = from.text;
-  } else {
-    to.numbers[index] = from.numbers[index];
-  }
-}
-
 }  // namespace
 
 OutputBook::OutputBook(const std::vector<OutputSpec>& specs, const PointMap& map, Memory& memory,
@@ -30,6 +17,19 @@ OutputBook::OutputBook(const std::vector<OutputSpec>& specs, const PointMap& map
     entry.written = entry.wanted = blank(entry);
     entry.holds.assign(element_count(entry.spec->field), Hold::unset);
     entries_.push_back(std::move(entry));
+  }
+}
+
+bool OutputBook::same_element(const Value& left, const Value& right, std::size_t index) {
+  return left.numbers.empty() ? left.text == right.text
+                              : left.numbers[index] == right.numbers[index];
+}
+
+void OutputBook::copy_element(Value& to, const Value& from, std::size_t index) {
+  if (from.numbers.empty()) {
+    to.text = from.text;
+  } else {
+    to.numbers[index] = from.numbers[index];
   }
 }
 
@@ -49,37 +49,20 @@ bool OutputBook::is_news(const Entry& entry, const Value& value, std::size_t ind
   return !settled || !same_element(value, entry.written, index);
 }
 
-bool OutputBook::is_news(const OutputEdit& edit, std::size_t index) const {
-  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
-    if (const auto own = stage->find(edit.output);
-        own != stage->end() && own->second.touched[index]) {
-      return !same_element(edit.value, own->second.value, index);
-    }
-    for (const auto& [other, staged] : *stage) {
-      if (are_rivals(edit.output, other) && staged.needs_device()) {
-        return true;
-      }
-    }
-  }
-  return is_news(entries_[edit.output], edit.value, index);
-}
-
-bool OutputBook::is_staged(std::size_t output, std::size_t index,
-                           std::vector<bool> OutputEdit::*how) const {
-  return std::ranges::any_of(stages_, [&](const Stage& each) {
-    const auto own = each.find(output);
-    return own != each.end() && (own->second.*how)[index];
-  });
-}
-
 std::vector<bool> OutputBook::merge(const Slice& slice, const Write& write,
                                     OutputEdit& edit) const {
   const auto& spec = *entries_[edit.output].spec;
   const auto& field = spec.field;
   const bool packed = memory_.point(slice.point).packed;
   std::vector<bool> touched(element_count(field));
-  if (spec.write_clears_rest && slice.in_point == 0 && write.keep == 0) {
+  const bool clears = spec.write_clears_rest && slice.in_point == 0 && write.keep == 0;
+  if (clears) {
     std::ranges::fill(edit.words, 0);
+  }
+  if (field.type == Type::text) {
+    edit.covered.assign(field.size(), clears);
+    std::fill_n(edit.covered.begin() + static_cast<std::ptrdiff_t>(slice.in_point), slice.count,
+                true);
   }
   for (std::size_t index = 0; index < slice.count; ++index) {
     const auto offset = slice.in_point + index;
@@ -190,64 +173,27 @@ void OutputBook::take(Entries& entries, const OutputEdit& edit, Hold hold) const
   }
   for (std::size_t other = 0; other < entries.size(); ++other) {
     if (are_rivals(edit.output, other) && edit.needs_device()) {
-      clear(entries[other]);
+      clear(entries[other], {});
     }
   }
 }
 
-void OutputBook::clear(Entry& entry) const {
-  entry.written = entry.wanted = blank(entry);
-  std::ranges::fill(entry.holds, Hold::unset);
+void OutputBook::clear(Entry& entry, Elements elements) const {
+  const auto nothing = blank(entry);
+  for (auto index = elements.begin; index < std::min(elements.end, entry.holds.size()); ++index) {
+    copy_element(entry.written, nothing, index);
+    copy_element(entry.wanted, nothing, index);
+    entry.holds[index] = Hold::unset;
+  }
 }
 
 void OutputBook::apply(const OutputEdit& edit, Hold hold) {
   for (std::size_t other = 0; other < entries_.size(); ++other) {
     if (are_rivals(edit.output, other) && edit.needs_device()) {
-      forget(other);
+      forget(other, {});
     }
   }
   take(entries_, edit, hold);
-}
-
-void OutputBook::stage(const OutputEdit& edit) {
-  auto& last = stages_.back();
-  std::erase_if(last, [&](const auto& other) {
-    return are_rivals(edit.output, other.first) && edit.needs_device();
-  });
-  auto& staged = last.try_emplace(edit.output, edit).first->second;
-  for (std::size_t index = 0; index < edit.due.size(); ++index) {
-    if (edit.touched[index]) {
-      copy_element(staged.value, edit.value, index);
-      staged.touched[index] = true;
-      staged.due[index] = staged.due[index] || edit.due[index];
-    }
-  }
-}
-
-OutputEdit OutputBook::unstaged(OutputEdit edit, const Entries& entries) const {
-  for (std::size_t index = 0; index < edit.due.size(); ++index) {
-    edit.due[index] = edit.due[index] ||
-                      (edit.touched[index] && is_news(entries[edit.output], edit.value, index));
-  }
-  return edit;
-}
-
-void OutputBook::command_finished() {
-  for (const auto& [output, edit] : stages_.front()) {
-    apply(unstaged(edit, entries_), Hold::due);
-  }
-  stages_.pop_front();
-}
-
-void OutputBook::show(std::size_t output, Value value, std::vector<bool> OutputEdit::*staged) {
-  const auto& entry = entries_[output];
-  const auto shown = memory_.decoded(entry.point, memory_.words(entry.point));
-  for (std::size_t index = 0; index < entry.holds.size(); ++index) {
-    if (is_staged(output, index, staged)) {
-      copy_element(value, shown, index);
-    }
-  }
-  memory_.store_value(entry.point, value);
 }
 
 void OutputBook::doubt(const OutputEdit& edit, bool undo) {
@@ -316,12 +262,12 @@ void OutputBook::observe(std::size_t output, const Value& value, Time now) {
   memory_.renew(entry.point, now);
 }
 
-void OutputBook::forget(std::size_t output) {
+void OutputBook::forget(std::size_t output, Elements elements) {
   auto& entry = entries_[output];
   if (std::ranges::any_of(entry.holds, [](Hold hold) { return hold != Hold::unset; })) {
     memory_.on_change();
   }
-  clear(entry);
+  clear(entry, elements);
   if (!entry.spec->is_published()) {
     show(output, entry.wanted, &OutputEdit::touched);
   }
@@ -340,7 +286,7 @@ void OutputBook::forget_all() {
     each.clear();
   }
   for (std::size_t output = 0; output < entries_.size(); ++output) {
-    forget(output);
+    forget(output, {});
   }
 }
 

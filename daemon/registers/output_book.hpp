@@ -20,6 +20,8 @@ struct OutputEdit {
   std::vector<bool> due;
   /// First halves of 32-bit values that wait for their last register, by offset.
   std::map<std::size_t, std::uint16_t> halves;
+  /// For a text, the registers that the write has set.
+  std::vector<bool> covered;
 
   [[nodiscard]] bool needs_device() const { return std::ranges::count(due, true) > 0; }
 };
@@ -52,7 +54,11 @@ class OutputBook {
   void settle(Delivery delivery);
 
   void observe(std::size_t output, const Value& value, Time now);
-  void forget(std::size_t output);
+  struct Elements {
+    std::size_t begin = 0;
+    std::size_t end = SIZE_MAX;
+  };
+  void forget(std::size_t output, Elements elements);
   void resend(std::size_t output);
   void forget_all();
   void resend_all();
@@ -85,6 +91,9 @@ class OutputBook {
   /// All that was written between one queued command and the next, by output.
   using Stage = std::map<std::size_t, OutputEdit>;
 
+  /// A text is one element.
+  static bool same_element(const Value& left, const Value& right, std::size_t index);
+  static void copy_element(Value& to, const Value& from, std::size_t index);
   /// Puts the write's words into the edit, and returns the elements that they complete.
   std::vector<bool> merge(const Slice& slice, const Write& write, OutputEdit& edit) const;
   [[nodiscard]] Value blank(const Entry& entry) const;
@@ -97,11 +106,11 @@ class OutputBook {
                                std::vector<bool> OutputEdit::*how) const;
   void stage(const OutputEdit& edit);
   /// The staged edit as it is for a device in this state, since the command may have undone a value
-  /// that it repeats.
+  /// that it repeats, or the rest of a text.
   [[nodiscard]] OutputEdit unstaged(OutputEdit edit, const Entries& entries) const;
   /// These change the device's side only.
   void take(Entries& entries, const OutputEdit& edit, Hold hold) const;
-  void clear(Entry& entry) const;
+  void clear(Entry& entry, Elements elements) const;
   void apply(const OutputEdit& edit, Hold hold);
   /// Stores it for masters to read, but for the elements that a stage has in this way.
   void show(std::size_t output, Value value, std::vector<bool> OutputEdit::*staged);

@@ -21,7 +21,7 @@ void OutputBook::save(Memento& memento) const {
       memento["output " + spec.field.name] = {entry.wanted, entry.written, known, spec.target};
     }
     for (const auto& [offset, word] : entry.halves) {
-      memento["half " + spec.field.name + " " + std::to_string(offset)] = {word};
+      memento["half " + spec.field.name + " " + std::to_string(offset)] = {word, spec.target};
     }
   }
 }
@@ -57,7 +57,8 @@ void OutputBook::load(Memento& memento) {
     }
     for (std::size_t offset = 0; width_of(field.type) == 2 && offset < field.size(); offset += 2) {
       const auto row = memento.extract("half " + field.name + " " + std::to_string(offset));
-      if (row && row.mapped().size() == 1 && row.mapped()[0].numbers.size() == 1) {
+      if (row && row.mapped().size() == 2 && row.mapped()[0].numbers.size() == 1 &&
+          row.mapped()[1].text == entry.spec->target) {
         entry.halves[offset] = row.mapped()[0].integer<std::uint16_t>();
       }
     }

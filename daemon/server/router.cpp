@@ -148,13 +148,13 @@ void Router::write_through(Layout& layout, Request request) {
     Words unused(operation.read->count);
     parts.refusal = layout.read(*operation.read, request.arrived, unused);
   }
-  for (std::size_t index = 0; index < parts.writes.size() && parts.refusal == Exception::none;
-       ++index) {
-    // A trigger is judged by its arguments, which an earlier part may bring.
-    const auto& part = parts.writes[index];
-    if (!part.has_trigger || index == 0 || parts.writes[index - 1].unit != part.unit) {
-      parts.refusal = routes_[part.unit].unit->image()->plan(part.write).refusal;
-    }
+  std::map<UnitId, std::vector<Write>> by_unit;
+  for (const auto& part : parts.writes) {
+    by_unit[part.unit].push_back(part.write);
+  }
+  for (auto each = by_unit.begin(); each != by_unit.end() && parts.refusal == Exception::none;
+       ++each) {
+    parts.refusal = routes_[each->first].unit->image()->check(each->second);
   }
   if (parts.refusal != Exception::none) {
     request.answer(exception_reply(code, parts.refusal));
@@ -176,11 +176,11 @@ void Router::write_through(Layout& layout, Request request) {
     const auto& route = routes_[part.unit];
     const bool first = index == 0 || parts.writes[index - 1].unit != part.unit;
     failed = first ? std::make_shared<std::atomic<bool>>() : failed;
-    if (part.has_trigger && *failed) {
+    if (part.may_fire && *failed) {
       replies->add(index, exception_reply(code, Exception::device_failure));
       continue;
     }
-    auto abandoned = [left = request.abandoned, failed, trigger = part.has_trigger] {
+    auto abandoned = [left = request.abandoned, failed, trigger = part.may_fire] {
       return left() || (trigger && *failed);
     };
     route.port->submit(*route.unit, {part.unit, request_for(part.write), request.arrived,

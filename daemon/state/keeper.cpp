@@ -85,13 +85,19 @@ void Keeper::release(Image& image) {
   }
 }
 
-void Keeper::erase(const std::string& unit) {
+void Keeper::prune(const std::string& device, const std::vector<std::string>& units) {
   const std::lock_guard lock(roster_mutex_);
-  if (const auto rows = latest_.extract(prefix_ + unit)) {
-    for (const auto& [name, values] : rows.mapped()) {
-      unsaved_[rows.key()][name] = std::nullopt;
+  const auto name = prefix_ + device;
+  for (auto each = latest_.lower_bound(name);
+       each != latest_.end() && each->first.starts_with(name); ++each) {
+    auto& [unit, rows] = *each;
+    const bool own = unit == name || unit[name.size()] == '.';
+    if (own && !rows.empty() && std::ranges::count(units, unit.substr(prefix_.size())) == 0) {
+      for (const auto& [row, values] : std::exchange(rows, {})) {
+        unsaved_[unit][row] = std::nullopt;
+      }
+      note_change();
     }
-    note_change();
   }
 }
 

@@ -27,8 +27,9 @@ class Keeper {
   void keep(const std::string& unit, Values identity, Image& image);
   /// Before the image goes. What it last held stays in the file.
   void release(Image& image);
-  /// For a unit that is not retained, whose old rows would be stale if it ever were again.
-  void erase(const std::string& unit);
+  /// Drops the rows of all the device's units but these, since they would be stale if they were
+  /// ever used again.
+  void prune(const std::string& device, const std::vector<std::string>& units);
 
   /// Calls back, on any thread, when all changes so far are on the disk.
   void when_saved(std::function<void()> call);

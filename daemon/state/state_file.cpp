@@ -1,6 +1,7 @@
 #include "state/state_file.hpp"
 
 #include <sqlite3.h>
+#include <unistd.h>
 
 #include <nlohmann/json.hpp>
 
@@ -147,6 +148,10 @@ bool StateFile::has_moved() const {
 void StateFile::write(const Revisions& revisions) {
   auto* database = database_.get();
   try {
+    // If the log has been deleted, this saves what is in it, and a new one is begun.
+    if (::access(sqlite3_filename_wal(sqlite3_db_filename(database, "main")), F_OK) != 0) {
+      execute("PRAGMA journal_mode = DELETE");
+    }
     // With a write-ahead log, a change costs one flush.
     execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN IMMEDIATE");
     for (const auto& [unit, revision] : revisions) {

@@ -65,6 +65,15 @@ def test_parts_of_an_event_are_watched_as_plain_points(simulate):
     assert room["key.ack"] == 0
 
 
+def test_set_checks_the_source_of_a_layout_before_it_writes_anything(simulate):
+    gateway = simulate(PLANT + """layouts:
+      plc: {unit: 9, points: [{address: 0, from: room.buzzer, name: a},
+                              {address: 2, from: room.contrast, name: b, type: f32}]}
+    """)
+    result = regbridge("set", gateway.file, "--gateway", f"127.0.0.1:{gateway.port}", "plc.a=1", "plc.b=14")
+    assert result.returncode == 1 and "plc.b: " in result.stderr and gateway.device("room")["buzzer"] == 0
+
+
 def test_scan_finds_the_rate_and_the_units_with_reads_only(serial_line, tmp_path):
     bus = Bus(serial_line(), addresses=(2, 12))
     bus.deliver = lambda frame: termios.tcgetattr(bus.line.near_fd)[5] == termios.B19200 and bus.line.send(frame)

@@ -61,6 +61,31 @@ def test_a_unit_keeps_what_it_has_when_others_join_it_and_leave(plant, change):
     assert sent_on(line).count("GO") == 1
 
 
+def test_rows_that_went_out_of_use_never_come_back(plant):
+    gateway = plant("units: [1, 2], address: 1, retain: true")[0]
+    gateway.device("one", 1)["v"] = 11
+    assert gateway.reload("units: [1, 2]", "unit:  2")
+    gateway.device("one")["v"] = 3
+    restart(gateway, "unit:  2", "unit: 1")
+    assert gateway.device("one")["v"] == 3
+
+    gateway.edit("state.db", "other.db")
+    restart(gateway, "retain: true", "retain: false")
+    assert gateway.reload("other.db", "state.db")
+    restart(gateway, "retain: false", "retain: true")
+    assert gateway.device("one")["v"] == 0
+
+
+def test_outputs_do_not_move_to_another_terminal(simulate):
+    gateway = simulate("""
+        ports: {bus: {serial: /dev/ttyS0}}
+        devices: {room: {adapter: saia-d290, port: bus, unit: 1, interface: rs485, address: 1}}
+        """)
+    gateway.device("room").wait_online()["buzzer"] = 1
+    assert gateway.reload("address: 1", "address: 2")
+    assert gateway.device("room")["buzzer"] == 0
+
+
 def test_a_renamed_device_starts_afresh_with_a_warning(plant):
     gateway = plant("unit: 1")[0]
     gateway.device("one")["v"] = 5

@@ -178,3 +178,14 @@ def test_a_file_that_is_deleted_is_written_anew(simulate, state):
     gateway.start()
     panel = gateway.device("panel").wait_online()
     assert (panel["level"], panel["screen"]) == (1.5, 3)
+
+
+def test_a_log_that_is_deleted_is_begun_anew(simulate, state):
+    gateway = simulate(plant(state))
+    gateway.device("panel").wait_online()["level"] = 1.5
+    state.with_name("state.db-wal").unlink()
+    gateway.device("panel")["screen"] = 3
+    gateway.stop(9)
+    gateway.start()
+    panel = gateway.device("panel").wait_online()
+    assert (panel["level"], panel["screen"]) == (1.5, 3)

@@ -67,6 +67,7 @@ TEST(Configuration, TakesFilesAsEditorsSaveThem) {
 TEST(Configuration, TakesWhatOnlyLooksLikeASlip) {
   EXPECT_EQ(loaded("state: /a.db\n\t\n\t# note\n \t\n").state, "/a.db");
   EXPECT_EQ(loaded("state: |\n  /a.db\n").state, "/a.db\n");
+  EXPECT_EQ(loaded("state: |-\n  /a\n  \t# b\n\t\nversion: 1").state, "/a\n\t# b");
   EXPECT_EQ(loaded("state: '/“a”\u00A0'").state, "/“a”\u00A0");
   EXPECT_EQ(loaded("http: {token: '0123456789abcdef '}").http_token, "0123456789abcdef");
   EXPECT_EQ(loaded(file_with("unit: &1 3, retries: *1, timeout: &unused 1s"))

@@ -220,5 +220,29 @@ TEST(Agent, Function23HasItsAddressesCheckedBeforeItsValuesAreAskedFor) {
   EXPECT_EQ(plant.ask(1, hex("17 0000 0001 0000 0001 02 0000")), hex("97 02"));
 }
 
+TEST(Agent, AForwardedWriteTakesOnlyItsOwnElementsFromIt) {
+  Plant plant({agent("{name: o, address: 10, count: 3, type: u32, access: write-only}"),
+               "adapter: modbus, unit: 2, address: 1"});
+  plant.set("o", std::vector<double>{1, 2, 3});
+  plant.ask(2, hex("06 000D 0007"));
+  plant.line.plugged = false;
+  plant.run(1s);
+  requests(plant);
+  plant.line.plugged = true;
+  plant.await_online();
+  EXPECT_THAT(requests(plant),
+              ElementsAre("10 00 0A 00 02 04 00 00 00 01", "10 00 0E 00 02 04 00 00 00 03"));
+}
+
+TEST(Agent, TwoOutputsMayNotShareAnAddress) {
+  const std::string wide = "{name: a, address: 0, type: u32, access: write-only}, ";
+  EXPECT_THAT(problems_of({agent(wide + "{name: b, address: 1, at: 5, access: read-write}")}),
+              HasSubstr("'b' and 'a' write the same address"));
+  EXPECT_EQ(problems_of({agent(
+                wide + "{name: b, address: 1, at: 5}, {name: c, address: 2, access: read-write}, "
+                       "{name: d, table: coil, address: 2, access: read-write}")}),
+            "");
+}
+
 }  // namespace
 }  // namespace regbridge::test

@@ -271,5 +271,17 @@ TEST(Forwarding, ATcpDeviceMayAnswerAsUnit255) {
   EXPECT_EQ(plant.ask(1, read_input(0)), hex("04 02 0007"));
 }
 
+TEST(Forwarding, ABroadcastIsNotRepeatedWhenThePortFailsInItsTurnaround) {
+  Plant plant({"adapter: modbus, unit: 1, broadcast: reply"}, {.port = "tcp: 192.0.2.7:4001"});
+  plant.ask(1, read_input(0));
+  plant.line.take_sent();
+  plant.line.on_tick = [&] { plant.line.plugged = plant.line.sent.empty(); };
+  EXPECT_EQ(plant.ask(0, hex("05 0001 5500")), hex("85 0B"));
+  plant.line.on_tick = nullptr;
+  plant.line.plugged = true;
+  plant.run(1s);
+  EXPECT_THAT(plant.line.sent, SizeIs(1));
+}
+
 }  // namespace
 }  // namespace regbridge::test

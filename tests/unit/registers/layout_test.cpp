@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "support/hex.hpp"
-#include "support/plant.hpp"
+#include "support/probe.hpp"
 
 namespace regbridge::test {
 namespace {
@@ -90,6 +90,47 @@ TEST(Layouts, ATriggerIsNotSentOnceItsMasterHasLeft) {
   plant.run(1s);
   EXPECT_EQ(plant.number("key.ack"), 3);
   EXPECT_EQ(plant.number("delete_line.done"), 0);
+}
+
+TEST(Layouts, ABadArgumentStopsTheWholeWrite) {
+  Plant plant({"adapter: saia-d290, unit: 1"},
+              with_layout("{address: 0, from: d1.buzzer}, {address: 1, from: d1.delete_line.row}, "
+                          "{address: 2, from: d1.delete_line.trigger}"));
+  for (const auto* row : {"0000", "0063"}) {
+    EXPECT_EQ(plant.ask(9, hex(std::string("10 0000 0003 06 0001") + row + "0001")), hex("90 03"));
+    EXPECT_EQ(plant.number("buzzer"), 0);
+  }
+}
+
+TEST(Layouts, ATriggerReturnsTo0AlsoBehindAPartThatFails) {
+  Plant plant(
+      {"adapter: probe, unit: 1"},
+      {.simulate = false,
+       .types = {&probe_adapter()},
+       .more =
+           with_layout("{address: 0, from: d1.words, first: 0}, {address: 1, from: d1.go.trigger}")
+               .more});
+  plant.line.script = [&](const Bytes& frame) {
+    plant.line.transmit(to_bytes(frame[0] == 'R'                   ? "1\n"
+                                 : to_text(frame) == "words0=66\n" ? "no\n"
+                                                                   : "ok\n"));
+    return true;
+  };
+  plant.set("go.speed", 1);
+  EXPECT_EQ(plant.ask(9, hex("10 0000 0002 04 0005 0001")), hex("10 0000 0002"));
+  EXPECT_EQ(plant.ask(9, hex("10 0000 0002 04 0042 0000")), hex("90 04"));
+  EXPECT_EQ(plant.number("go.trigger"), 0);
+}
+
+TEST(Layouts, ABitAndItsPackedRegisterAreOnePoint) {
+  const auto problems = [](const std::string& word) {
+    return problems_of({"adapter: serial-switch, unit: 1"},
+                       with_layout("{address: 0, from: d1.outputs, first: 3}, {address: 1, from: "
+                                   "d1.output_words, first: " +
+                                   word + "}"));
+  };
+  EXPECT_THAT(problems("0"), HasSubstr("in this layout twice"));
+  EXPECT_EQ(problems("1"), "");
 }
 
 TEST(Layouts, MistakesAreRejected) {

@@ -315,5 +315,17 @@ TEST_F(SaiaD290, AKeyWithAParityErrorIsCountedAndNotTaken) {
   EXPECT_EQ(plant.number("status.errors"), 1);
 }
 
+TEST(SaiaD290Queued, ClearedTextDoesNotComeBackBehindAShorterOne) {
+  Plant plant({"adapter: saia-d290, unit: 1, write_mode: queued"});
+  plant.await_online();
+  plant.set("line1", std::string("ALARM TANK 3"));
+  plant.run(1s);
+  plant.fire("clear");
+  plant.ask(1, hex("10 0064 0002 04 486F 6C61"));
+  plant.run(1s);
+  EXPECT_EQ(plant.get("line1")->text, "Hola");
+  EXPECT_THAT(plant.state()["lines"].items[0].text, testing::StartsWith("Hola "));
+}
+
 }  // namespace
 }  // namespace regbridge::test
