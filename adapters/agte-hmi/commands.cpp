@@ -13,7 +13,9 @@ Field word(std::string name, Address address, std::string description = {}) {
   return {.name = std::move(name), .address = address, .description = std::move(description)};
 }
 
-Field colour(Address address) { return bounded("colour", address, {0, 255}, "Red, green and blue", 3); }
+Field colour(Address address) {
+  return bounded("colour", address, {0, 255}, "Red, green and blue", 3);
+}
 
 Field fill(Address address) { return bounded("fill", address, {0, 1}, "1 fills it"); }
 

@@ -35,8 +35,8 @@ Option flag(std::string name, std::string by_default, std::string description) {
 Option integer(std::string name, std::string by_default, std::int64_t min, std::int64_t max,
                std::string description) {
   return bounded(
-      make(OptionType::integer, std::move(name), std::move(by_default), std::move(description)), min,
-      max);
+      make(OptionType::integer, std::move(name), std::move(by_default), std::move(description)),
+      min, max);
 }
 
 Option number(std::string name, std::string by_default, std::string description) {

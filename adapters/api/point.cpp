@@ -21,8 +21,13 @@ std::optional<Type> type_named(std::string_view name) {
   return static_cast<Type>(found - type_names.begin());
 }
 
-Field bounded(std::string name, int address, Limits limits, std::string description, std::size_t count) {
-  return {.name = std::move(name), .address = static_cast<Address>(address), .count = count, .limits = limits, .description = std::move(description)};
+Field bounded(std::string name, int address, Limits limits, std::string description,
+              std::size_t count) {
+  return {.name = std::move(name),
+          .address = static_cast<Address>(address),
+          .count = count,
+          .limits = limits,
+          .description = std::move(description)};
 }
 
 }  // namespace regbridge

@@ -12,7 +12,8 @@ Error malformed() { return {Fault::invalid, "the request has a wrong length or c
 
 class Forwarder final : public Client {
  public:
-  Forwarder(Setup& setup, const Peer& peer) : Client(setup, peer), reads_repeat_(setup.options()["share_reads"].flag()) {
+  Forwarder(Setup& setup, const Peer& peer)
+      : Client(setup, peer), reads_repeat_(setup.options()["share_reads"].flag()) {
     const auto& options = setup.options();
     const auto& broadcast = options["broadcast"].text;
     const Forwarding forwarding{.share_reads = options["share_reads"].flag(),

@@ -20,12 +20,13 @@ Option Client::late_reply_option() {
                           "time-outs, and at least 1s.");
 }
 
-Client::Client(Setup& setup, const Peer& peer) : peer_(peer),
+Client::Client(Setup& setup, const Peer& peer)
+    : peer_(peer),
       timeout_(setup.options()["timeout"].duration()),
       late_reply_(late_reply_of(setup.options())),
       bus_(setup.port_state<Bus>()),
       arrears_(bus_.arrears[peer.address]) {
- const auto framing = peer.framing;
+  const auto framing = peer.framing;
   setup.on_bus(framing == Framing::rtu     ? "Modbus RTU"
                : framing == Framing::ascii ? "Modbus ASCII"
                                            : "Modbus-TCP",
@@ -103,7 +104,8 @@ Status Client::send_to_all(Session& session, ByteView request) {
   for (const auto& [client, device] : bus_.clients) {
     slowest = std::max(slowest, client->peer_.turnaround);
   }
-  auto status = session.link.send(frame_of({peer_.framing, 0, to_bytes(request), bus_.transaction++}));
+  auto status =
+      session.link.send(frame_of({peer_.framing, 0, to_bytes(request), bus_.transaction++}));
   return status ? session.link.pause(slowest) : status;
 }
 

@@ -75,7 +75,9 @@ OutputSpec content(std::string name, Address address, std::size_t characters,
 class Sign final : public modbus::Client {
  public:
   explicit Sign(Setup& setup)
-      : Client(setup, {.framing = framing_of(setup.placement()), .address = address_of(setup.placement()), .exclusive = true}),
+      : Client(setup, {.framing = framing_of(setup.placement()),
+                       .address = address_of(setup.placement()),
+                       .exclusive = true}),
         dialect_(dialect_of(setup.options())),
         messages_(read_messages(setup)),
         program_name_(setup.output(content("program_name", name_address, max_name_size,

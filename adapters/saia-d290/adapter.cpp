@@ -28,7 +28,8 @@ class D290 final : public Adapter {
                                 .packed = Packed{"key_leds_word", 181}})),
         contrast_(setup.output({bounded("contrast", 182, {0, 13}, "7 is medium; 0 leaves it")})),
         buzzer_(setup.output({bounded("buzzer", 183, {0, 1})})),
-        setup_lock_(setup.output({bounded("setup_lock", 184, {0, 1}, "1 keeps the operator out of the setup")})),
+        setup_lock_(setup.output(
+            {bounded("setup_lock", 184, {0, 1}, "1 keeps the operator out of the setup")})),
         cursor_visible_(setup.output({bounded("cursor_visible", 185, {0, 1})})) {
     const auto restart_check = setup.options()["restart_check"].duration();
     if (restart_check > 0s && !setup.placement().seven_bits) {

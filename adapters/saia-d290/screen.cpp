@@ -30,7 +30,8 @@ Output per_line(Setup& setup, const std::string& name, Address bit, Address word
 
 Output per_place(Setup& setup, std::string name, Address address, double most,
                  std::string description) {
-  return setup.output({bounded(std::move(name), address, {0, most}, std::move(description), icon_places)});
+  return setup.output(
+      {bounded(std::move(name), address, {0, most}, std::move(description), icon_places)});
 }
 
 }  // namespace

@@ -36,8 +36,10 @@ CommandSpec show_spec(const Display& display, int first) {
   return {.name = "show",
           .description = "Shows a text",
           .arguments = {characters("text", first, "The last character must be NUL"),
-                        bounded("row", first + 50, {0, static_cast<double>(display.rows)}, "From 1; 0 counts as 1"),
-                        bounded("column", first + 51, {0, static_cast<double>(display.columns)}, "Likewise"),
+                        bounded("row", first + 50, {0, static_cast<double>(display.rows)},
+                                "From 1; 0 counts as 1"),
+                        bounded("column", first + 51, {0, static_cast<double>(display.columns)},
+                                "Likewise"),
                         bounded("keys", first + 52, {0, all_keys}, "The sum of those enabled"),
                         bounded("time", first + 53, {0, 9}, "The display time")},
           .trigger = static_cast<Address>(first + 54),
@@ -47,11 +49,13 @@ CommandSpec show_spec(const Display& display, int first) {
 CommandSpec ask_spec(const Display& display, int first) {
   auto fields = show_spec(display, first).arguments;
   fields[keys].description += "; 0 stands for ENTER";
-  fields.insert(fields.end(),
-                {bounded("cursor_row", first + 54, {0, static_cast<double>(display.rows)}, "With both 0, below the text"),
-                 bounded("cursor_column", first + 55, {0, static_cast<double>(display.columns)}, ""),
-                 bounded("length", first + 56, {0, max_text_size}, "Of the answer; 0 for what fits"),
-                 characters("default", first + 57, "The answer that is offered")});
+  fields.insert(
+      fields.end(),
+      {bounded("cursor_row", first + 54, {0, static_cast<double>(display.rows)},
+               "With both 0, below the text"),
+       bounded("cursor_column", first + 55, {0, static_cast<double>(display.columns)}, ""),
+       bounded("length", first + 56, {0, max_text_size}, "Of the answer; 0 for what fits"),
+       characters("default", first + 57, "The answer that is offered")});
   return {.name = "ask",
           .description = "Asks a question",
           .arguments = fields,

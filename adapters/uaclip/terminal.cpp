@@ -162,8 +162,8 @@ void Terminal::take(Device& device, const Request& request) {
   const bool follows =
       !request.after_restart && open_ && open_->sent && request.step == step_after(open_->step);
   const bool repeats = request.step == (open_ ? open_->step : step_.value_or(-1));
-  const bool still_before =
-      !request.after_restart && open_ && open_->text_before && step_after(request.step) == open_->step;
+  const bool still_before = !request.after_restart && open_ && open_->text_before &&
+                            step_after(request.step) == open_->step;
   if (follows) {
     const auto ended = *std::exchange(open_, std::nullopt);
     step_ = request.step;  // for the progress that is saved with an event
@@ -211,9 +211,7 @@ void Terminal::catch_up(Device& device) {
 
 Status Terminal::execute(Session& session, const Instruction& instruction) {
   auto before = open_ ? std::optional{std::pair{open_->step, open_->instruction}} : std::nullopt;
-  open_ = Open{.instruction = instruction,
-               .step = step_.value(),
-               .text_before = std::move(before)};
+  open_ = Open{.instruction = instruction, .step = step_.value(), .text_before = std::move(before)};
   publish(session.device);
   return send_open(session);
 }

@@ -54,7 +54,8 @@ class Terminal : public Adapter {
   struct Open {
     Instruction instruction;
     int step = 0;
-    /// The text before it and that one's step, while no request has followed it. Until one does, `step` is a guess.
+    /// The text before it and that one's step, while no request has followed it. Until one does,
+    /// `step` is a guess.
     std::optional<std::pair<int, Instruction>> text_before;
     bool due = true;
     /// A reply can only be to an instruction that has gone out under this step.

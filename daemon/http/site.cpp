@@ -88,7 +88,9 @@ HttpResponse serve_page(std::string_view path) {
   if (file == page_files.end()) {
     return {.status = 404, .body = "not found: try /, /metrics or /healthz\n"};
   }
-  const std::string type = name.ends_with(".js") ? "javascript" : name.ends_with(".css") ? "css" : "html";
+  const std::string type = name.ends_with(".js")    ? "javascript"
+                           : name.ends_with(".css") ? "css"
+                                                    : "html";
   return {200, "text/" + type + "; charset=utf-8", std::string(file->second)};
 }
 

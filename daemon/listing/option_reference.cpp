@@ -13,8 +13,8 @@ void add_rows(Rows& rows, const Option& option, const std::string& prefix, bool 
   }
   const auto key = prefix + option.name;
   const auto by_default = option.by_default.empty() ? "" : "`" + option.by_default + "`";
-  rows.push_back({"`" + key + "`", describe_values(option), option.required ? "required" : by_default,
-                  option.description});
+  rows.push_back({"`" + key + "`", describe_values(option),
+                  option.required ? "required" : by_default, option.description});
   const bool record = option.type == OptionType::record;
   if (record || (descend && !option.members.empty())) {
     const auto inner = option.type == OptionType::document

@@ -113,7 +113,8 @@ Status SerialLine::set_line(BadCharacters bad) {
   // qemu-user has only the older calls. They use the start of the same structure, and standard
   // rates.
   const bool newer = ::ioctl(fd(), TCGETS2, &settings) == 0;
-  if (!newer && (errno != ENOSYS || speed_code(config_.baud) == BOTHER || ::ioctl(fd(), TCGETS, &settings) != 0)) {
+  if (!newer && (errno != ENOSYS || speed_code(config_.baud) == BOTHER ||
+                 ::ioctl(fd(), TCGETS, &settings) != 0)) {
     return down("cannot read the line settings: " + errno_text());
   }
   settings.c_iflag = IGNBRK | INPCK | (bad == BadCharacters::marked ? PARMRK : IGNPAR);
