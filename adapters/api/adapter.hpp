@@ -27,6 +27,8 @@ class Adapter {
 
   /// The port has just been opened.
   virtual void opened(Device& /*device*/) {}
+  /// In place of that, where a reload has put the adapter on a port that stays open.
+  virtual void joined(Device& device) { opened(device); }
 
   /// Called after the port opens, after the device restarts, and with back-off while it is offline.
   /// When it succeeds, the outputs are restored and every poll runs once.

@@ -24,6 +24,8 @@ struct OutputState {
 
 struct Outputs {
   std::vector<OutputState> states;
+  /// These are the fail-safe values, which nothing should hold up.
+  bool failsafe = false;
 
   const OutputState& operator[](Output output) const { return states.at(index_of(output)); }
 };

@@ -57,6 +57,8 @@ class Link {
   virtual Result<Bytes> listen(const Framer& framer, const Wait& wait = {}) = 0;
   /// Keeps the whole port quiet. To leave one device alone, use Device::rest.
   virtual Status pause(Duration duration) = 0;
+  /// Whether anything of this poll, write or command has gone on the wire, whatever came of it.
+  [[nodiscard]] virtual bool has_sent() const = 0;
 };
 
 }  // namespace regbridge

@@ -101,6 +101,8 @@ struct OutputSpec {
   std::optional<Duration> interval;
   /// Outputs with the same non-zero group replace one another: writing one forgets the others.
   int group = 0;
+  /// It does not replace those of its group that are allied too.
+  bool allied = false;
   /// A write that starts at the first register zeroes those that it does not reach.
   bool write_clears_rest = false;
   /// Where on which device it goes, if the configuration says; by default, the address on its bus.

@@ -82,7 +82,7 @@ class Described final : public Adapter {
     }
     Status status;
     for (auto write = due.begin(); status && write != due.end(); ++write) {
-      status = exchanger_.run(session, *write->first, write->second);
+      status = exchanger_.run(session, *write->first, write->second, outputs.failsafe);
     }
     return status;
   }
@@ -118,7 +118,7 @@ class Described final : public Adapter {
       const auto content = protocol_.envelope.open(view_of(frame));
       return content && protocol_.ignore_unknown ? Status{} : understood;
     }
-    if (exchanger_.is_late_reply(view_of(frame), *understood->as)) {
+    if (exchanger_.take_late_reply(view_of(frame), *understood->as, device.now())) {
       return Error{Fault::garbled, "a reply has come after its time-out: raise 'timeout'"};
     }
     // Nothing tells the tail of a bare value, which was under way when the port opened, from a

@@ -5,6 +5,11 @@
 namespace regbridge::custom {
 namespace {
 
+/// How long an exchange that expects no reply listens for an error, unless it has a `timeout`.
+constexpr Duration time_for_error = 100ms;
+/// For so many time-outs, a frame that fits a reply is taken for a late one.
+constexpr int late_timeouts = 4;
+
 bool is_silence(const Status& status) {
   return status.is(Fault::timeout) || status.is(Fault::garbled);
 }
@@ -17,13 +22,15 @@ bool can_mean(const Pattern& pattern, std::string_view frame, const Envelope& en
   }
   return pattern.literal_size() > 0 || pattern.labelled.empty() ||
          std::ranges::any_of(pattern.labelled, [&](const Pattern& each) {
-           return frame.find(each.pieces[0].literal) != std::string::npos;
+           const auto& label = each.pieces[0].literal;
+           return frame.starts_with(label) ||
+                  frame.find(pattern.separator + label) != std::string::npos;
          });
 }
 
 }  // namespace
 
-Status Exchanger::run(Session& session, const Exchange& exchange, Captures& captures) {
+Status Exchanger::run(Session& session, const Exchange& exchange, Captures& captures, bool urgent) {
   const auto request = protocol_.request_for(exchange, captures);
   if (!request) {
     return request;
@@ -34,10 +41,12 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   if (status && exchange.replies.empty()) {
     status = link.send(to_bytes(*request));
     // Its error would be charged to the next request, which the device may well carry out.
-    const auto verdict = status && !protocol_.errors.empty()
+    const auto verdict = status && !urgent && !protocol_.errors.empty()
                              ? await(link, nullptr, nullptr, exchange, captures)
                              : status;
-    status = is_silence(verdict) ? status : verdict;
+    // A line that wakes a device, or ends what it has half received, may well draw an error.
+    const bool excused = exchange.kind == Exchange::Kind::startup && verdict.is(Fault::refused);
+    status = is_silence(verdict) || excused ? status : verdict;
   }
   auto reply = exchange.replies.begin();
   for (; status && reply != exchange.replies.end(); ++reply) {
@@ -53,7 +62,9 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   }
   const bool cut_short =
       is_silence(status) || (status.is(Fault::refused) && reply != exchange.replies.end());
-  unanswered_ = cut_short ? &exchange : nullptr;
+  unanswered_ = &exchange;
+  frames_owed_ = cut_short ? exchange.replies.size() : 0;
+  owed_until_ = session.device.now() + late_timeouts * exchange.timeout.value_or(timeout_);
   if (auto waited = cut_short ? let_pass(link, exchange) : Status{}; !waited) {
     return waited;
   }
@@ -75,13 +86,16 @@ Status Exchanger::let_pass(Link& link, const Exchange& exchange) const {
   return is_silence(status) ? Status{} : status;
 }
 
-bool Exchanger::is_late_reply(std::string_view frame, const Incoming& unasked) const {
-  return unanswered_ != nullptr &&
-         std::ranges::any_of(unanswered_->replies, [&](const Incoming& reply) {
-           const auto understood = protocol_.understand(frame, protocol_.answers(&reply));
-           return understood &&
-                  understood->as->pattern.literal_size() > unasked.pattern.literal_size();
-         });
+bool Exchanger::take_late_reply(std::string_view frame, const Incoming& unasked, Time now) {
+  const bool late =
+      frames_owed_ > 0 && now < owed_until_ &&
+      std::ranges::any_of(unanswered_->replies, [&](const Incoming& reply) {
+        const auto understood = protocol_.understand(frame, protocol_.answers(&reply));
+        return understood &&
+               understood->as->pattern.literal_size() > unasked.pattern.literal_size();
+      });
+  frames_owed_ -= late ? 1 : 0;
+  return late;
 }
 
 Status Exchanger::await(Link& link, const std::string* request, const Incoming* reply,
@@ -95,6 +109,10 @@ Status Exchanger::await(Link& link, const std::string* request, const Incoming* 
       return cut;
     }
     const auto frame = view_of(bytes).substr(0, cut.size);
+    sends_cr_ = sends_cr_ || (envelope.any_newline && frame.ends_with('\r'));
+    if (sends_cr_ && frame == "\n") {
+      return Cut::skip();
+    }
     const auto understood = protocol_.understand(frame, candidates);
     const auto unasked = protocol_.understand(frame, unasked_);
     if (understood && can_mean(understood->as->pattern, frame, envelope) &&
@@ -108,9 +126,11 @@ Status Exchanger::await(Link& link, const std::string* request, const Incoming* 
     mismatch = mismatch.value_or(understood.error());
     return Cut::skip(envelope.next_start(frame));
   };
-  const auto frame = request != nullptr
-                         ? link.exchange(to_bytes(*request), framer, {exchange.timeout})
-                         : link.listen(framer, {exchange.timeout});
+  const auto frame =
+      request != nullptr
+          ? link.exchange(to_bytes(*request), framer, {exchange.timeout})
+          : link.listen(framer, {reply != nullptr ? exchange.timeout
+                                                  : exchange.timeout.value_or(time_for_error)});
   if (!frame) {
     return mismatch && is_silence(frame) ? *mismatch : frame.error();
   }

@@ -14,10 +14,11 @@ class Exchanger {
   Exchanger(const Protocol& protocol, const Points& points, Duration timeout)
       : protocol_(protocol), points_(points), unasked_(protocol.all_unasked()), timeout_(timeout) {}
 
-  /// `captures` brings the request's values, and takes the replies'.
-  Status run(Session& session, const Exchange& exchange, Captures& captures);
+  /// `captures` brings the request's values, and takes the replies'. If it is `urgent` and expects
+  /// no reply, no error is awaited either.
+  Status run(Session& session, const Exchange& exchange, Captures& captures, bool urgent = false);
   /// Whether a frame that fits `unasked` is rather the reply that the last exchange did not get.
-  [[nodiscard]] bool is_late_reply(std::string_view frame, const Incoming& unasked) const;
+  bool take_late_reply(std::string_view frame, const Incoming& unasked, Time now);
 
  private:
   /// Sends the request, if any. Without `reply`, only an error is awaited.
@@ -31,7 +32,12 @@ class Exchanger {
   const std::vector<const Incoming*> unasked_;
   const Duration timeout_;
   Time quiet_until_;
+  /// The last exchange, if so many of its frames may still come until then.
   const Exchange* unanswered_ = nullptr;
+  std::size_t frames_owed_ = 0;
+  Time owed_until_;
+  /// The device has ended a line with CR, so an LF alone is only the rest of one.
+  bool sends_cr_ = false;
 };
 
 }  // namespace regbridge::custom

@@ -69,6 +69,8 @@ struct Pattern {
                                            const std::vector<std::string>& reserved) const;
   /// How many bytes it fixes. Of two patterns that match, the one with more is meant.
   [[nodiscard]] std::size_t literal_size() const;
+  /// Whether a frame may leave the variable empty, or its label out.
+  [[nodiscard]] bool may_omit(std::size_t variable) const;
   /// The variables in it.
   [[nodiscard]] std::vector<std::size_t> variables() const;
 };

@@ -171,7 +171,9 @@ class Matcher {
     const auto* next = &piece != &pattern_.pieces.back() ? &piece + 1 : nullptr;
     const bool claimed = next != nullptr && (next->kind == Piece::Kind::literal
                                                  ? claims_e(next->literal)
-                                                 : next->format.kind != Format::Kind::text);
+                                                 : next->kind != Piece::Kind::field ||
+                                                       next->format.kind != Format::Kind::text ||
+                                                       next->format.width > 0);
     if (piece.format.kind != Format::Kind::decimal || piece.format.width > 0 || claimed ||
         claims_e(piece.separator) || !claims_e(rest())) {
       return 1;
@@ -236,6 +238,16 @@ std::size_t Pattern::literal_size() const {
     size += piece.literal.size();
   }
   return size;
+}
+
+bool Pattern::may_omit(std::size_t variable) const {
+  return std::ranges::any_of(pieces,
+                             [&](const Piece& piece) {
+                               return piece.variable == variable && piece.may_be_empty;
+                             }) ||
+         std::ranges::any_of(labelled, [&](const Pattern& item) {
+           return std::ranges::count(item.variables(), variable) > 0;
+         });
 }
 
 std::optional<Mismatch> Pattern::match(std::string_view content, const Variables& variables,

@@ -101,9 +101,13 @@ bool Protocol::echoes(const Exchange& exchange, const Captures& sent,
   for (const auto& [index, value] : sent) {
     const auto found = replied.find(index);
     repeated[index] = found != replied.end() ? found->second : value;
-    if (value && !repeated[index]) {
-      return false;
+    const auto omits = [variable = index](const Incoming& reply) {
+      return reply.pattern.may_omit(variable);
+    };
+    if (value && !repeated[index] && std::ranges::none_of(exchange.replies, omits)) {
+      return false;  // it has come back as a value that does not even fit
     }
+    repeated[index] = repeated[index] ? repeated[index] : value;
   }
   const auto echoed = request_for(exchange, repeated);
   return request && echoed && *request == *echoed;

@@ -98,7 +98,8 @@ Option device_schema() {
        integer("retries", "1", 0, 10, "Further tries of a read that got no good answer."),
        flag("retry_writes", "false", "Writes are retried too. Commands never are."),
        integer("offline_after", "2", 1, 100,
-               "Unanswered tries in a row that put it offline. A garbled answer counts half."),
+               "Unanswered tries in a row that put it offline, once another request has failed "
+               "too. A garbled answer counts half."),
        duration("max_backoff", "5s", 100ms, 1h,
                 "The longest time between tries while it is offline."),
        duration("deadline", "", 10ms, 10min,

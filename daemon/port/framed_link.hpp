@@ -32,6 +32,7 @@ class FramedLink final : public Link {
   Result<Bytes> exchange(ByteView request, const Framer& reply, const Wait& wait) override;
   Result<Bytes> listen(const Framer& framer, const Wait& wait) override;
   Status pause(Duration duration) override;
+  [[nodiscard]] bool has_sent() const override { return activity_.frames_sent > 0; }
 
   /// What has happened since `begin_turn`.
   struct Activity {

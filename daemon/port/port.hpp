@@ -63,7 +63,8 @@ class Port final : private LinkOwner {
   void note_garbled(Unit& unit, const Error& error);
   Status interruption() override;
 
-  void leave_outputs_safe(Time until);
+  /// With `broken_off`, the reply to the last request may still come.
+  void leave_outputs_safe(Time until, bool broken_off);
   void join();
   void submit_write(Unit& unit, Request request);
   void enqueue(Job job);
@@ -101,8 +102,9 @@ class Port final : private LinkOwner {
   std::atomic<Time> cancel_at_ = never;
   std::atomic<bool> halting_ = false;
   std::atomic<bool> running_ = false;
+  bool stopping_ = false;
   std::thread thread_;
-  /// Applies the fail-safe values at shutdown, after the worker has ended.
+  /// Ends the worker at shutdown, and then applies the fail-safe values.
   std::thread farewell_;
 };
 

@@ -8,6 +8,7 @@ namespace regbridge {
 namespace {
 
 constexpr Duration time_for_failsafe = 1200ms;
+constexpr Duration time_for_reply = 200ms;
 
 bool is_among(const DeviceConfig& device, const std::vector<DeviceConfig>& devices) {
   return std::ranges::any_of(devices, [&](const auto& each) { return each.same_as(device); });
@@ -51,20 +52,28 @@ void Port::start() {
 }
 
 void Port::stop() {
-  if (cancel_at_.load() != never) {
+  if (std::exchange(stopping_, true)) {
     return;
   }
-  cancel_at_ = Time{};
   halting_ = true;
   transport_->interrupt();
-  // A thread of its own, so that all ports do this at once, whether their workers ran or not.
-  if (std::ranges::any_of(units_,
-                          [](const auto& unit) { return unit->policy().failsafe_on_shutdown; })) {
-    farewell_ = std::thread([this, until = transport_->now() + time_for_failsafe] {
-      join();
-      leave_outputs_safe(until);
-    });
+  const bool has_failsafe = std::ranges::any_of(
+      units_, [](const auto& unit) { return unit->policy().failsafe_on_shutdown; });
+  if (!running_ && !has_failsafe) {
+    return;
   }
+  // A thread of its own, so that all ports do this at once, whether their workers ran or not.
+  farewell_ = std::thread([this, until = transport_->now() + time_for_failsafe] {
+    // A reply that is under way may bring a key, which the device then no longer has.
+    for (const auto end = Clock::now() + time_for_reply; running_ && Clock::now() < end;) {
+      std::this_thread::sleep_for(2ms);
+    }
+    const bool broken_off = running_;
+    cancel_at_ = Time{};
+    transport_->interrupt();
+    join();
+    leave_outputs_safe(until, broken_off);
+  });
 }
 
 bool Port::halt() {
@@ -80,7 +89,7 @@ void Port::join() {
   }
 }
 
-void Port::leave_outputs_safe(Time until) {
+void Port::leave_outputs_safe(Time until, bool broken_off) {
   cancel_at_ = until;
   for (auto& job : jobs_.take([](const Job&) { return true; })) {
     refuse(job, Exception::no_path);
@@ -93,8 +102,8 @@ void Port::leave_outputs_safe(Time until) {
   const auto unfinished = [](const auto& unit) {
     return unit->policy().failsafe_on_shutdown && unit->image()->outputs_due();
   };
-  if (stats_.open && std::ranges::any_of(units_, unfinished)) {
-    static_cast<void>(link_.pause(200ms));  // for the reply to an exchange that was broken off
+  if (broken_off && stats_.open && std::ranges::any_of(units_, unfinished)) {
+    static_cast<void>(link_.pause(time_for_reply));
   }
   while (stats_.open && transport_->now() < until && std::ranges::any_of(units_, unfinished)) {
     step(until);
@@ -143,7 +152,7 @@ void Port::adopt(const std::vector<DeviceConfig>& devices, Mementos& inheritance
           std::make_unique<Unit>(device, position, config_, state_, *transport_, keeper_));
       unit.inherit(inheritance);
       if (stats_.open) {
-        unit.port_opened();
+        unit.port_opened(false);
       }
     }
   }

@@ -52,7 +52,7 @@ Status TurnRunner::call(const std::function<Status()>& action, bool may_retry) {
 
   const auto& activity = link_.activity();
   auto& device_stats = unit_.device().stats;
-  sent_ = activity.frames_sent > 0;
+  sent_ = link_.has_sent();
   if (sent_) {
     stats_.exchanges.add(activity.frames_sent);
     device_stats.exchanges.add(activity.frames_sent);
@@ -207,7 +207,7 @@ Status TurnRunner::forward(Job& job) {
 Status TurnRunner::broadcast(Job& job) {
   link_.begin_turn(unit_.policy().timeout);
   auto reply = unit_.adapter().broadcast(session_, job.request.pdu);
-  sent_ = link_.activity().frames_sent > 0;
+  sent_ = link_.has_sent();
   stats_.exchanges.add(link_.activity().frames_sent);
   if (reply) {
     complete(job, *reply);

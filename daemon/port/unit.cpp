@@ -91,14 +91,14 @@ Time Unit::watch(Time now) {
   return next;
 }
 
-void Unit::port_opened() {
+void Unit::port_opened(bool just_now) {
   offline_because.set("");
   // Only the first opening is waited for.
   lose(Phase::starting, refusal_ == Exception::none ? Exception::none : Exception::no_answer);
   has_run_ = false;
   rests_until_ = {};
   health_.answered();
-  adapter_->opened(*this);
+  just_now ? adapter_->opened(*this) : adapter_->joined(*this);
   if (!image_) {
     came_up();
   }

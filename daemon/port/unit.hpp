@@ -92,7 +92,8 @@ class Unit final : public Device {
 
   /// As Image::watch.
   Time watch(Time now);
-  void port_opened();
+  /// Not `just_now` for a unit that a reload adds to an open port.
+  void port_opened(bool just_now = true);
   void port_closed();
   /// It has been started, or a forwarded unit has answered again.
   void came_up();

@@ -9,12 +9,15 @@ std::string row_of(const Point& point) { return "command " + point.field.name; }
 
 bool CommandBook::plan(const Slice& slice, const Write& write, CommandEdit& edit) const {
   const auto& point = memory_.point(slice.point);
-  auto words = memory_.words(slice.point);
+  auto store = std::ranges::find(edit.stores, slice.point, &std::pair<std::size_t, Words>::first);
+  if (store == edit.stores.end()) {
+    store = edit.stores.emplace(store, slice.point, memory_.words(slice.point));
+  }
+  auto& words = store->second;
   for (std::size_t index = 0; index < slice.count; ++index) {
     auto& word = words[slice.in_point + index];
     word = masked(word, write.words[slice.in_request + index], write.keep);
   }
-  edit.stores.emplace_back(slice.point, words);
 
   if (point.role == Role::argument) {
     // Zero passes until the command fires: a PLC writes its block before it has filled it in.

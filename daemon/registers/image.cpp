@@ -239,7 +239,9 @@ bool Image::outputs_due() const {
 
 Outputs Image::take_due_outputs() {
   const std::lock_guard lock(mutex_);
-  return outputs_.take_due();
+  auto outputs = outputs_.take_due();
+  outputs.failsafe = status_.failsafe;
+  return outputs;
 }
 
 void Image::settle_outputs(OutputBook::Delivery delivery) {

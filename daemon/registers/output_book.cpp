@@ -38,8 +38,10 @@ Value OutputBook::blank(const Entry& entry) const {
 }
 
 bool OutputBook::are_rivals(std::size_t output, std::size_t other) const {
-  const int group = entries_[output].spec->group;
-  return group != 0 && other != output && entries_[other].spec->group == group;
+  const auto& one = *entries_[output].spec;
+  const auto& rival = *entries_[other].spec;
+  return one.group != 0 && rival.group == one.group && other != output &&
+         !(one.allied && rival.allied);
 }
 
 bool OutputBook::is_news(const Entry& entry, const Value& value, std::size_t index) const {
@@ -164,6 +166,9 @@ void OutputBook::commit(const OutputEdit& edit, bool confirmed, Time now) {
 
 void OutputBook::take(Entries& entries, const OutputEdit& edit, Hold hold) const {
   auto& entry = entries[edit.output];
+  if (!edit.covered.empty() && edit.touched[0]) {
+    entry.text = edit.words;
+  }
   for (std::size_t index = 0; index < edit.due.size(); ++index) {
     if (edit.due[index]) {
       copy_element(entry.written, edit.value, index);
@@ -180,6 +185,7 @@ void OutputBook::take(Entries& entries, const OutputEdit& edit, Hold hold) const
 
 void OutputBook::clear(Entry& entry, Elements elements) const {
   const auto nothing = blank(entry);
+  entry.text.clear();
   for (auto index = elements.begin; index < std::min(elements.end, entry.holds.size()); ++index) {
     copy_element(entry.written, nothing, index);
     copy_element(entry.wanted, nothing, index);
@@ -208,9 +214,11 @@ void OutputBook::doubt(const OutputEdit& edit, bool undo) {
       unsettle(entries_[edit.output].holds[index]);
     }
   }
-  for (auto& entry : entries_) {
-    if (spec.group != 0 && entry.spec->group == spec.group && edit.needs_device()) {
-      std::ranges::for_each(entry.holds, unsettle);
+  for (std::size_t other = 0; other < entries_.size(); ++other) {
+    const bool replaced =
+        other == edit.output ? spec.group != 0 && !spec.allied : are_rivals(edit.output, other);
+    if (replaced && edit.needs_device()) {
+      std::ranges::for_each(entries_[other].holds, unsettle);
     }
   }
 }

@@ -84,6 +84,8 @@ class OutputBook {
     Value written;
     /// What the device should have: `written`, or the operator's later entry.
     Value wanted;
+    /// A text's registers as they were written, with what stands behind its NUL.
+    Words text;
     std::vector<Hold> holds;
     std::map<std::size_t, std::uint16_t> halves;
   };

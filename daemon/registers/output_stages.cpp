@@ -4,12 +4,13 @@
 namespace regbridge {
 
 bool OutputBook::is_news(const OutputEdit& edit, std::size_t index) const {
-  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
-    if (const auto own = stage->find(edit.output);
-        own != stage->end() && own->second.touched[index]) {
+  for (auto left = stages_.size(); left > 0; --left) {
+    const auto& stage = stages_[left - 1];
+    if (const auto own = stage.find(edit.output);
+        own != stage.end() && own->second.touched[index]) {
       return !same_element(edit.value, own->second.value, index);
     }
-    for (const auto& [other, staged] : *stage) {
+    for (const auto& [other, staged] : stage) {
       if (are_rivals(edit.output, other) && staged.needs_device()) {
         return true;
       }
@@ -48,7 +49,7 @@ void OutputBook::stage(const OutputEdit& edit) {
 OutputEdit OutputBook::unstaged(OutputEdit edit, const Entries& entries) const {
   const auto& entry = entries[edit.output];
   if (!edit.covered.empty() && !entry.spec->is_published()) {
-    auto words = memory_.encoded(entry.point, entry.wanted);
+    auto words = entry.text.empty() ? memory_.encoded(entry.point, entry.wanted) : entry.text;
     for (std::size_t offset = 0; offset < words.size(); ++offset) {
       words[offset] = edit.covered[offset] ? edit.words[offset] : words[offset];
     }

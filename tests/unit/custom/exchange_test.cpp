@@ -93,7 +93,7 @@ TEST(Exchanges, ALineWithNoKnownLabelIsNoReply) {
   Played device(
       supply("points: {t: {address: 0}}, polls: [{send: T, expect: '{fields}', fields: "
              "['T={t:dec}'], separator: ','}]"));
-  device.replies["T\n"] = "READY\nX=1,T=5\n";
+  device.replies["T\n"] = "READY\nALERT=1\nX=1,T=5\n";
   device.run(10s);
   EXPECT_EQ(device.number("t"), 5);
 }
@@ -135,6 +135,51 @@ TEST(Exchanges, TextEndsNeitherItsQuotesNorItsCommand) {
   Played lenient(supply(keys, R"(terminator: "\n", reserved: '|')"));
   EXPECT_EQ(lenient.set("b", std::string("a;b")), Exception::none);
   EXPECT_EQ(lenient.set("b", std::string("a|b")), Exception::illegal_value);
+}
+
+TEST(Exchanges, OnlyAnOwedReplyIsTakenForALateOne) {
+  Played device(
+      supply("events: {scan: {address: 0, fields: {code: {type: text, count: 20}}}}, unasked: "
+             "[{frame: '{code}', event: scan}],"
+             "errors: [{frame: 'E{_}'}], commands: {beep: {address: 90, send: BEEP, expect: OK}}"));
+  EXPECT_EQ(device.fire("beep"), Exception::no_answer);
+  device.run(3s);
+  device.say("E101\n");
+  EXPECT_EQ(device.number("scan.count"), 1);
+}
+
+TEST(Exchanges, TheLineFeedOfAnEmptyReplyIsNoSecondOne) {
+  Played device(
+      supply("points: {a: {address: 0}, b: {address: 1}}, errors: [{frame: ERR}],"
+             "writes: [{send: 'A{a:dec}', expect: ['']}, {send: 'B{b:dec}', expect: ['']}]",
+             "terminator: newline"));
+  device.replies = {{"A1\r", "\r\n"}, {"B9\r", "ERR\r\n"}};
+  EXPECT_EQ(exception_in(device.ask(1, {16, 0, 0, 0, 2, 4, 0, 1, 0, 9})),
+            Exception::device_failure);
+}
+
+TEST(Exchanges, AnEchoMayBeLeftOutWhereThePatternSaysSo) {
+  Played device(
+      supply("points: {v: {address: 0}}, writes: [{send: 'V{v:dec}', expect: 'OK{v:dec?}'}]"));
+  device.replies["V1\n"] = "OK\n";
+  EXPECT_EQ(device.set("v", 1), Exception::none);
+}
+
+TEST(Exchanges, AnErrorToAWakeUpLineDoesNotStopTheStart) {
+  Played device(
+      supply("points: {v: {address: 0}}, startup: [{send: x}], errors: [{frame: ERR}], polls: "
+             "[{send: V, expect: '{v:dec}'}]"));
+  device.replies = {{"x\n", "ERR\n"}, {"V\n", "4\n"}};
+  device.run(10s);
+  EXPECT_EQ(device.number("v"), 4);
+}
+
+TEST(Exchanges, FailSafeValuesDoNotWaitForErrors) {
+  Played device(supply("points: {a: {address: 0}, b: {address: 1}}, errors: [{frame: ERR}],"
+                       "writes: [{send: 'A{a:dec}', timeout: 5s}, {send: 'B{b:dec}'}]") +
+                ", failsafe: {a: 0, b: 0}, failsafe_on_shutdown: true");
+  device.restart_gateway();
+  EXPECT_THAT(device.line.take_sent(), testing::ElementsAre(to_bytes("A0\n"), to_bytes("B0\n")));
 }
 
 }  // namespace

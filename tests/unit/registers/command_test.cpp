@@ -149,5 +149,16 @@ TEST(Commands, AReloadEndsQueuedOnesAsNotSentAndKeepsTheWritesBehindThem) {
   }
 }
 
+TEST(Commands, AQueuedOneDoesNotCutATextThatIsWrittenInPieces) {
+  ProbePlant plant("write_mode: queued");
+  plant.await_online();
+  plant.ask(1, hex("06 0011 4344"));
+  write_block(plant, 5, 1);
+  plant.ask(1, hex("06 0010 4142"));
+  plant.run(1s);
+  EXPECT_EQ(plant.writes().back(), "label0=ABCD");
+  EXPECT_EQ(plant.get("label")->text, "ABCD");
+}
+
 }  // namespace
 }  // namespace regbridge::test

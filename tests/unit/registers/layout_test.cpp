@@ -133,6 +133,19 @@ TEST(Layouts, ABitAndItsPackedRegisterAreOnePoint) {
   EXPECT_EQ(problems("1"), "");
 }
 
+TEST(Layouts, SeparateElementsOfAnArgumentCountTogether) {
+  auto options = with_layout(
+      "{address: 0, from: d1.c.a, first: 0}, {address: 1, from: d1.c.a, first: 2}, {address: 2, "
+      "from: d1.c.trigger}");
+  options.simulate = false;
+  Plant plant({"adapter: custom, unit: 1, protocol: {framing: {terminator: newline}, commands: {c: "
+               "{address: 0, arguments: {a: {count: 3, min: 1}}, send: 'C{a:dec*3,}'}}}"},
+              options);
+  plant.ask(1, hex("06 0001 0002"));
+  EXPECT_EQ(plant.ask(9, hex("10 0000 0003 06 0001 0003 0001")), hex("10 0000 0003"));
+  EXPECT_EQ(to_text(plant.line.sent.at(0).bytes), "C1,2,3\r");
+}
+
 TEST(Layouts, MistakesAreRejected) {
   for (const auto& [points, expected] :
        {std::pair{"{address: 0, from: d1.t}, {address: 2, from: d1.set}", "overlaps"},
