@@ -106,8 +106,7 @@ Status TouchPanel::poll(Session& session) {
 
   auto touches = std::exchange(gathered_, {});
   const auto status = extract_status(touches);
-  // Before the first reply, there is nothing by which to tell an old position from a new one.
-  const auto position = extract_position(touches, outcome || (has_position && !known_.last_reply));
+  const auto position = extract_position(touches, has_position);
   drop_late_replies(touches);
   known_.statuses_owed = outcome ? 0 : known_.statuses_owed + (has_status ? 0 : 1);
   known_.positions_owed = outcome ? 0 : known_.positions_owed + (has_status && !position ? 1 : 0);

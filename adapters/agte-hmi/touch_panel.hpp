@@ -34,9 +34,10 @@ class TouchPanel {
 
   /// What tells a reply from a touch. It is the port's, so that it outlasts a reload.
   struct Known {
-    /// Requests since the last good poll whose replies may still come.
-    int statuses_owed = 0;
-    int positions_owed = 0;
+    /// Requests since the last good poll whose replies may still come. An earlier gateway may have
+    /// left one.
+    int statuses_owed = 1;
+    int positions_owed = 1;
     std::uint8_t screen = 0;
     Touch last_touch;
     std::optional<Touch> last_reply;

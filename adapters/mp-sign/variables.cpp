@@ -14,6 +14,9 @@ constexpr Address first_variable = 0x0204;
 constexpr std::size_t variable_size = 4;
 constexpr std::size_t variable_count = 26;
 
+/// The two ways would fight over the one format, so the one written last is what counts.
+constexpr int variables_group = 2;
+
 constexpr Address first_typed = 2000;
 /// By their numbers on the sign.
 constexpr std::array formats{Type::i16, Type::u16, Type::i32, Type::u32};
@@ -34,10 +37,12 @@ Option Variables::format_option() {
 
 Variables::Variables(Setup& setup)
     : native_(setup.output(
-          {{.name = "native_variables",
-            .address = first_native,
-            .count = first_variable - first_native + variable_size * variable_count,
-            .description = "The sign's own 0x0201 to 0x026B: the format and the variables"}})) {
+          {.field = {.name = "native_variables",
+                     .address = first_native,
+                     .count = first_variable - first_native + variable_size * variable_count,
+                     .description =
+                         "The sign's own 0x0201 to 0x026B: the format and the variables"},
+           .group = variables_group})) {
   const auto format = type_named(setup.options()["number_format"].text);
   if (format) {
     fixed_format_ = std::ranges::find(formats, *format) - formats.begin();
@@ -45,27 +50,26 @@ Variables::Variables(Setup& setup)
   for (std::size_t index = 0; index < variable_count; ++index) {
     const auto name = std::string("var_") + static_cast<char>('a' + index);
     const auto address = static_cast<Address>(first_typed + 3 * index);
-    variables_.push_back({setup.output({{.name = name,
-                                         .address = address,
-                                         .type = format == Type::u32 ? Type::u32 : Type::i32,
-                                         .limits = range_of(format.value_or(Type::i32)),
-                                         .description = "Without its decimal point"}}),
-                          setup.output({{.name = name + ".decimals",
-                                         .address = static_cast<Address>(address + 2),
-                                         .limits = Limits{0, 10},
-                                         .description = "Decimal places"}})});
+    variables_.push_back(
+        {setup.output({.field = {.name = name,
+                                 .address = address,
+                                 .type = format == Type::u32 ? Type::u32 : Type::i32,
+                                 .limits = range_of(format.value_or(Type::i32)),
+                                 .description = "Without its decimal point"},
+                       .group = variables_group,
+                       .allied = true}),
+         setup.output({.field = {.name = name + ".decimals",
+                                 .address = static_cast<Address>(address + 2),
+                                 .limits = Limits{0, 10},
+                                 .description = "Decimal places"},
+                       .group = variables_group,
+                       .allied = true})});
   }
 }
 
-// The two ways would fight over the one format, so the one written last is what is restored.
 Status Variables::apply(Device& device, const Outputs& outputs, const Writer& write) {
   if (outputs[native_].is_due()) {
-    auto status = apply_native(outputs[native_], write);
-    for (std::size_t index = 0; status && index < variables_.size(); ++index) {
-      device.forget(variables_[index].value);
-      device.forget(variables_[index].decimals);
-    }
-    return status;
+    return apply_native(outputs[native_], write);
   }
   if (std::ranges::none_of(variables_, [&](const Variable& each) {
         return outputs[each.value].is_due() ||
@@ -73,11 +77,7 @@ Status Variables::apply(Device& device, const Outputs& outputs, const Writer& wr
       })) {
     return {};
   }
-  auto status = apply_typed(device, outputs, write);
-  if (status) {
-    device.forget(native_);
-  }
-  return status;
+  return apply_typed(device, outputs, write);
 }
 
 std::uint16_t Variables::format_for(const Outputs& outputs) const {
@@ -89,8 +89,8 @@ std::uint16_t Variables::format_for(const Outputs& outputs) const {
     });
   };
   // Each change has every variable sent again, so a format that still fits is kept.
-  if (fixed_format_ || (format_ && holds_all(*format_))) {
-    return fixed_format_ ? *fixed_format_ : *format_;
+  if (fixed_format_ || (last_format_ && holds_all(*last_format_))) {
+    return fixed_format_ ? *fixed_format_ : *last_format_;
   }
   return holds_all(0) ? 0 : holds_all(1) ? 1 : 2;
 }
@@ -126,6 +126,7 @@ Status Variables::apply_typed(Device& device, const Outputs& outputs, const Writ
   status = status ? send([&](const Variable& each) { return before != format || changes(each); })
                   : status;
   format_ = status ? std::optional{format} : std::nullopt;
+  last_format_ = status ? format_ : last_format_;
   if (before != format && (status.is(Fault::timeout) || status.is(Fault::garbled))) {
     for (const auto& variable : variables_) {
       device.resend(variable.value);
@@ -145,7 +146,7 @@ Status Variables::apply_native(const OutputState& native, const Writer& write) {
     return native.known[at] && (reformatted || std::count(begin, end, true) > 0 ||
                                 (at == format_at && native.value.flag(at)));
   };
-  format_.reset();
+  format_ = last_format_ = std::nullopt;
   const auto words = encode({.count = native.due.size()}, native.value, {});
   for (std::size_t begin = 0, end = 0; begin < words.size(); begin = ++end) {
     while (end < words.size() && goes(end)) {

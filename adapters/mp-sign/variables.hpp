@@ -34,6 +34,8 @@ class Variables {
   Output native_;
   /// As the sign last confirmed it.
   std::optional<std::uint16_t> format_;
+  /// The same, but kept when the sign is away: variables that are forgotten here may still need it.
+  std::optional<std::uint16_t> last_format_;
 };
 
 }  // namespace regbridge::mp_sign

@@ -1,5 +1,7 @@
 #include "saia-d290/adapter.hpp"
 
+#include <set>
+
 #include "saia-d290/commands.hpp"
 #include "saia-d290/icon_art.hpp"
 #include "saia-d290/inputs.hpp"
@@ -109,7 +111,57 @@ class D290 final : public Adapter {
     return {};
   }
 
+  /// What commands have drawn: the address, the text, and each loaded icon with its number.
+  [[nodiscard]] Values progress() const override {
+    Values values{line_.address(), screen_.save()};
+    const bool has_text =
+        std::ranges::any_of(values[1].numbers, [](double cell) { return cell != 0; });
+    for (const int number : loaded_) {
+      const auto& icon = icons_.at(number);
+      values.insert(values.end(), {number, std::vector<double>(icon.begin(), icon.end())});
+    }
+    return has_text || !loaded_.empty() ? values : Values{};
+  }
+
+  void resume(const Values& progress) override {
+    if (progress.size() < 2 || progress[0] != Value(line_.address())) {
+      return;
+    }
+    screen_.load(progress[1]);
+    for (std::size_t at = 2; at + 1 < progress.size(); at += 2) {
+      const int number = progress[at].numbers.empty() ? 0 : progress[at].integer();
+      if (number >= 1 && number <= icon_count && progress[at + 1].numbers.size() == Icon{}.size()) {
+        note_icon(number, icon_from(progress[at + 1]));
+      }
+    }
+  }
+
  private:
+  static Icon icon_from(const Value& pixels) {
+    Icon icon{};
+    for (std::size_t column = 0; column < icon.size(); ++column) {
+      icon.at(column) = pixels.integer<std::uint16_t>(column);
+    }
+    return icon;
+  }
+
+  void note_icon(int number, const Icon& icon) {
+    icons_[number] = icon;
+    loaded_.insert(number);
+  }
+
+  /// Sends a command after which these outputs no longer hold, confirmed or not.
+  Status override_with(Session& session, std::string_view command,
+                       std::initializer_list<Output> outputs) {
+    auto status = line_.send(session.link, command);
+    for (const auto output : outputs) {
+      if (session.link.has_sent()) {
+        session.device.forget(output);
+      }
+    }
+    return status;
+  }
+
   /// Icons are lost with the power. A terminal that keeps none at all is not started for ever.
   Status poll_icons(Session& session) {
     const auto reply = line_.ask(session.link, command::poll_icons, cut_icon_reply);
@@ -123,13 +175,19 @@ class D290 final : public Adapter {
   }
 
   Status clear(Session& session, Call& /*call*/) {
-    screen_.note_clear(session.device);
-    return line_.send(session.link, command::clear);
+    auto status = line_.send(session.link, command::clear);
+    if (session.link.has_sent()) {
+      screen_.note_clear(session.device);
+    }
+    return status;
   }
 
   Status move(Session& session, std::string_view step) {
-    screen_.note_cursor_move(session.device);
-    return line_.send(session.link, step);
+    auto status = line_.send(session.link, step);
+    if (session.link.has_sent()) {
+      screen_.note_cursor_move(session.device);
+    }
+    return status;
   }
 
   Status move_cursor(Session& session, Call& call) {
@@ -149,28 +207,23 @@ class D290 final : public Adapter {
   }
 
   Status factory_restart(Session& session, Call& /*call*/) {
-    session.device.forget(contrast_);
-    session.device.forget(backlight_);
-    return line_.send(session.link, command::factory_restart);
+    return override_with(session, command::factory_restart, {contrast_, backlight_});
   }
 
   Status step_contrast(Session& session, Call& call) {
-    session.device.forget(contrast_);
-    return line_.send(session.link, call.arguments[0].integer() == 1 ? command::contrast_up
-                                                                     : command::contrast_down);
+    return override_with(
+        session, call.arguments[0].integer() == 1 ? command::contrast_up : command::contrast_down,
+        {contrast_});
   }
 
   Status load_icon(Session& session, Call& call) {
     const int number = call.arguments[0].integer();
-    Icon icon{};
-    for (std::size_t column = 0; column < icon.size(); ++column) {
-      icon.at(column) = call.arguments[1].integer<std::uint16_t>(column);
-    }
+    const auto icon = icon_from(call.arguments[1]);
     // Afterwards it would have icons, even if it has restarted.
     auto status = watches_icons_ ? poll_icons(session) : Status{};
     status = status ? line_.send(session.link, command::load_icon(number, icon)) : status;
     if (status) {
-      icons_[number] = icon;
+      note_icon(number, icon);
     }
     return status ? screen_.redraw_icon(session, number) : status;
   }
@@ -195,6 +248,8 @@ class D290 final : public Adapter {
   Screen screen_;
   Audience& audience_;
   std::map<int, Icon> icons_;
+  /// Those that a master has loaded.
+  std::set<int> loaded_;
   const Output backlight_;
   const Output key_leds_;
   const Output contrast_;

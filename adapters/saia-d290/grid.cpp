@@ -3,6 +3,9 @@
 namespace regbridge::saia_d290 {
 namespace {
 
+constexpr int wide_flag = 0x100;
+constexpr int tall_flag = 0x200;
+
 /// Writes glyphs, and moves the cursor and switches sizes only where it has to.
 class Pen {
  public:
@@ -73,6 +76,39 @@ void Grid::release_row(std::size_t row) {
     evict(column, row);
   }
   cells_[row].fill({});
+}
+
+void Grid::keep_only_icons() {
+  for (auto& row : cells_) {
+    for (auto& cell : row) {
+      cell = cell.glyph.band != 0 ? Cell{cell.glyph, cell.right, cell.below, true} : Cell{};
+    }
+  }
+}
+
+Value Grid::save_text() const {
+  Value saved;
+  for (const auto& row : cells_) {
+    for (const auto& cell : row) {
+      const auto& glyph = cell.is_first() ? cell.glyph : Glyph{};
+      saved.numbers.push_back(static_cast<std::uint8_t>(glyph.code) | (glyph.wide ? wide_flag : 0) |
+                              (glyph.tall ? tall_flag : 0));
+    }
+  }
+  return saved;
+}
+
+void Grid::load_text(const Value& saved) {
+  for (std::size_t cell = 0; cell < std::min(saved.numbers.size(), rows * columns); ++cell) {
+    const int number = saved.integer(cell);
+    const Glyph glyph{static_cast<char>(number), (number & wide_flag) != 0,
+                      (number & tall_flag) != 0};
+    const auto column = cell % columns;
+    const auto row = cell / columns;
+    if (number != 0 && column + glyph.width() <= columns && row + glyph.height() <= rows) {
+      put(column, row, glyph);
+    }
+  }
 }
 
 void Grid::doubt(const std::function<bool(std::size_t row, const Glyph&)>& matches) {

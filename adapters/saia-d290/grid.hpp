@@ -32,6 +32,12 @@ class Grid {
   /// Makes the row one that no master has written to.
   void release_row(std::size_t row);
 
+  /// Forgets the text, and doubts the icons, which are then erased unless they are wanted.
+  void keep_only_icons();
+  /// The characters, as a number a cell.
+  [[nodiscard]] Value save_text() const;
+  void load_text(const Value& saved);
+
   /// The real screen may hold anything in these cells, so they are drawn at the next change.
   void doubt(const std::function<bool(std::size_t row, const Glyph&)>& matches);
   /// The same for the cells in which `other` differs.

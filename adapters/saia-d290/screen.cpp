@@ -112,7 +112,7 @@ Status Screen::draw(Link& link, const Outputs& outputs, const Grid& loose,
 }
 
 Status Screen::start(Session& session) {
-  shown_ = {};
+  shown_.keep_only_icons();
   applied_ = {};
   return draw(session.link, session.device.outputs(), restore_ ? loose_ : Grid{}, {});
 }

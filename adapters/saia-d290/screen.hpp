@@ -23,6 +23,9 @@ class Screen {
   void note_text(Device& device, std::size_t column, std::size_t row, std::string_view text);
   void note_clear(Device& device);
   void note_cursor_move(Device& device) const;
+  /// What commands have written.
+  [[nodiscard]] Value save() const { return loose_.save_text(); }
+  void load(const Value& saved) { loose_.load_text(saved); }
 
  private:
   [[nodiscard]] Grid text_of(const Outputs& outputs, const Grid& loose) const;

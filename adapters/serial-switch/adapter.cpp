@@ -35,7 +35,8 @@ class SerialSwitch final : public Adapter {
         points_(setup, setup.options()["analog_interval"].duration(),
                 setup.options()["state_interval"].duration()),
         state_poll_(setup.poll(setup.options()["state_interval"].duration(),
-                               [this](Session& session) { return poll_state(session); })) {
+                               [this](Session& session) { return poll_state(session); })),
+        board_(setup.port_state<Board>()) {
     setup.point_to_point("a Serial Switch has no address");
     setup.poll(setup.options()["analog_interval"].duration(),
                [this](Session& session) { return poll_analog(session); });
@@ -51,6 +52,7 @@ class SerialSwitch final : public Adapter {
   }
 
   void opened(Device& device) override { board_.opened(device, !over_tcp_); }
+  void joined(Device& device) override { board_.joined(device); }
 
   [[nodiscard]] Cut cut_unasked(ByteView bytes, bool /*silent*/) const override {
     return cut_line(bytes);
@@ -76,6 +78,9 @@ class SerialSwitch final : public Adapter {
   }
 
   Status apply(Session& session, const Outputs& outputs) override {
+    if (outputs.failsafe) {
+      board_.cut_test_short();
+    }
     auto status = set_digital(session, outputs[points_.outputs]);
     const auto& pwm = outputs[points_.pwm];
     for (std::size_t index = 0; status && index < pwm_count; ++index) {
@@ -325,7 +330,8 @@ class SerialSwitch final : public Adapter {
   const double reference_mv_;
   const Points points_;
   const Poll state_poll_;
-  Board board_;
+  /// The port's, so that what is known of the board outlasts a reload.
+  Board& board_;
   /// As last read or set.
   std::optional<Levels> levels_;
   bool init_in_doubt_ = false;

@@ -18,8 +18,16 @@ void Board::opened(Device& device, bool was_reset) {
   id.reset();  // it may be another board
   if (was_reset) {
     test_ends_ = {};
-    device.rest(boot_time);
-  } else if (!std::exchange(met_, true)) {
+    met_ = true;
+    booted_by_ = device.now() + boot_time;
+  }
+  joined(device);
+}
+
+void Board::joined(Device& device) {
+  device.rest(
+      std::max<Duration>(booted_by_ - device.now(), banner_ != Banner::none ? banner_pause : 0s));
+  if (!std::exchange(met_, true)) {
     blinking.set();  // as an earlier gateway may have left it
   }
 }
@@ -87,6 +95,7 @@ Duration Board::test_time_left(Time now) const { return std::max<Duration>(test_
 
 void Board::begin_banner(Device& device) {
   device.restarted();
+  booted_by_ = {};
   banner_ = Banner::labels;
   init_echo_.clear();
   blinking.reset();

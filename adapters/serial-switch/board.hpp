@@ -10,6 +10,8 @@ class Board {
  public:
   /// Opening a serial port resets the board.
   void opened(Device& device, bool was_reset);
+  /// Another adapter takes it over, on a port that has stayed open.
+  void joined(Device& device);
 
   /// The reply's lines, without the echo. `work` is how long the board needs before it answers.
   Result<Lines> ask(Session& session, const std::string& instruction, Duration work = {});
@@ -20,6 +22,7 @@ class Board {
   /// Starts the self-test, during which `ask` gives Fault::busy. The first instruction afterwards
   /// ends it.
   Status run_test(Session& session, int cycles);
+  void cut_test_short() { test_ends_ = {}; }
   /// Zero if no test runs.
   [[nodiscard]] Duration test_time_left(Time now) const;
 
@@ -43,6 +46,8 @@ class Board {
   bool met_ = false;
   bool testing_ = false;
   Time test_ends_;
+  /// Until its banner begins, it may be in its bootloader for so long.
+  Time booted_by_;
 };
 
 }  // namespace regbridge::serial_switch

@@ -1,6 +1,5 @@
 #include "uaclip/dialog.hpp"
 
-#include <cmath>
 #include <utility>
 
 #include "api/encoding.hpp"
@@ -61,7 +60,8 @@ std::optional<Value> field_from(const Item& item, const std::string& answer) {
   const auto number = number_in(answer);
   const auto limits = limits_of(item.type);
   const bool fits = number && *number >= limits.min && *number <= limits.max &&
-                    (item.type == Type::f32 || std::trunc(*number) == *number);
+                    (item.type == Type::f32 ||
+                     answer.find_first_of(".,") == std::string::npos);  // 2.000 may mean 2000
   return fits ? std::optional<Value>{*number} : std::nullopt;
 }
 

@@ -48,7 +48,7 @@ std::vector<Option> Terminal::options() {
       flag("check_length", "true",
            "A reply is dropped unless the length in its header is its data's, or 0."),
       duration("nudge", "5s", 0s, 1h,
-               "A terminal that has not spoken since the port opened is sent a blank text this "
+               "A terminal that has never spoken is sent a blank text this "
                "often; 0s is never.")};
 }
 
@@ -76,10 +76,14 @@ Status Terminal::start(Session& session) {
     next_nudge_ = never;
     publish(session.device);
   }
-  if (open_ && open_->instruction.question) {
+  repeat_open();
+  return {};
+}
+
+void Terminal::repeat_open() {
+  if (open_ && (open_->instruction.question || open_->instruction.keys != 0)) {
     open_->due = true;
   }
-  return {};
 }
 
 // Always three values: the step and the numbers of the open instruction, its text, and its default.
@@ -152,10 +156,8 @@ Status Terminal::take_unasked(Device& device, ByteView frame) {
 }
 
 void Terminal::missed_unasked(Device& device) {
-  if (open_ && open_->instruction.question) {
-    open_->due = true;  // that may have been its answer
-    device.hasten(poll_);
-  }
+  repeat_open();
+  device.hasten(poll_);
 }
 
 void Terminal::take(Device& device, const Request& request) {
@@ -164,7 +166,11 @@ void Terminal::take(Device& device, const Request& request) {
   const bool repeats = request.step == (open_ ? open_->step : step_.value_or(-1));
   const bool still_before = !request.after_restart && open_ && open_->text_before &&
                             step_after(request.step) == open_->step;
-  if (follows) {
+  // A question may have gone out under the same step as a text, whose end this then is.
+  const bool ends_text = follows && text_steps_.erase(open_->step) > 0 &&
+                         open_->instruction.question && request.data.empty() &&
+                         (request.keys & open_->instruction.keys) == 0;
+  if (follows && !ends_text) {
     const auto ended = *std::exchange(open_, std::nullopt);
     step_ = request.step;  // for the progress that is saved with an event
     finished(device, ended.step, ended.instruction, request);
@@ -176,7 +182,8 @@ void Terminal::take(Device& device, const Request& request) {
     }
     open_->due = true;
     open_->presumed_over = false;
-  } else if (still_before || (!repeats && lost_track() && open_ && !open_->presumed_over)) {
+  } else if (ends_text || still_before ||
+             (!repeats && lost_track() && open_ && !open_->presumed_over)) {
     open_ = Open{open_->instruction, request.step};
   } else {
     open_.reset();
@@ -210,10 +217,17 @@ void Terminal::catch_up(Device& device) {
 }
 
 Status Terminal::execute(Session& session, const Instruction& instruction) {
+  const auto earlier = open_;
   auto before = open_ ? std::optional{std::pair{open_->step, open_->instruction}} : std::nullopt;
   open_ = Open{.instruction = instruction, .step = step_.value(), .text_before = std::move(before)};
   publish(session.device);
-  return send_open(session);
+  auto status = send_open(session);
+  if (!status &&
+      !session.link.has_sent()) {  // its master is told so, and it must not be sent later
+    open_ = open_ && open_->text_before ? earlier : std::nullopt;
+    publish(session.device);
+  }
+  return status;
 }
 
 // A request may arrive while this sends, so the state is complete before.
@@ -227,7 +241,10 @@ Status Terminal::send_open(Session& session) {
   return send(session.link, instruction, open.step);
 }
 
-Status Terminal::send(Link& link, const Instruction& instruction, int step) const {
+Status Terminal::send(Link& link, const Instruction& instruction, int step) {
+  if (!instruction.question) {
+    text_steps_.insert(step);
+  }
   return link.send(to_bytes(line_for(instruction, step) + terminator_));
 }
 

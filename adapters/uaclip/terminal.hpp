@@ -2,6 +2,8 @@
 // however often it comes, and no data counts unless it answers the instruction last sent.
 #pragma once
 
+#include <set>
+
 #include "api/setup.hpp"
 #include "uaclip/codec.hpp"
 
@@ -68,7 +70,9 @@ class Terminal : public Adapter {
   void take(Device& device, const Request& request);
   Status poll(Session& session);
   Status send_open(Session& session);
-  Status send(Link& link, const Instruction& instruction, int step) const;
+  Status send(Link& link, const Instruction& instruction, int step);
+  /// Has the open instruction sent again, if the reply to it may have been lost and matters.
+  void repeat_open();
   void publish(Device& device) const;
 
   std::string terminator_;
@@ -83,6 +87,8 @@ class Terminal : public Adapter {
   /// The one that it asks for or executes; nothing until it has spoken.
   std::optional<int> step_;
   std::optional<Open> open_;
+  /// The steps under which a text has gone out, and that the terminal has not been seen to leave.
+  std::set<int> text_steps_;
   Time next_nudge_ = never;
   int nudge_step_ = 0;
 };

@@ -1,4 +1,6 @@
 """D290 simulators behind the real program."""
+import time
+
 from rig.master import exception_of
 from rig.waiting import wait_for
 
@@ -67,3 +69,35 @@ def test_on_rs232_keys_pass_sensor_replies_and_the_screen_outlasts_a_power_cycle
     state = room.state()
     assert state["icon_data"]["3"].startswith("010100")
     assert room["key.count"] == len(pressed)
+
+
+def test_a_key_that_is_on_its_way_at_shutdown_is_kept(start, serial_line, tmp_path):
+    line, pressed = serial_line(), []
+
+    def answer(data):
+        if data.endswith(b"\x07\0"):
+            line.send(b"\x07\0\x09" + bytes(9))
+        elif data.endswith(b"\x1bT\x04") and pressed:
+            gateway.process.terminate()
+            time.sleep(0.03)  # the terminal's time to answer
+            line.send(pressed.pop())
+        elif data.endswith(b"\x1bT\x04"):
+            line.send(b"0000")
+
+    line.on_bytes = answer
+    gateway = start(f"""
+        state: {tmp_path}/state.db
+        ports: {{bus: {{serial: {line.path}}}}}
+        devices:
+          room: {{adapter: saia-d290, port: bus, unit: 1, address: 1, restart_check: 0s, timeout: 2s, retain: true}}
+        """)
+
+    def kept_over_a_stop():
+        pressed.append(b"010D")
+        assert gateway.process.wait(15) == 0
+        wait_for(lambda: not pressed)
+        gateway.start()
+        return gateway.device("room").take("key")
+
+    # The gateway waits only a moment, which a busy host may miss.
+    assert wait_for(kept_over_a_stop, 60)["code"] == 0x0D

@@ -250,5 +250,26 @@ TEST_F(AgteHmi, APositionWithoutAScreenIsOnTheScreenLastGoneTo) {
   EXPECT_THAT(touches(), ElementsAre(Numbers{2, 0, 4, 100, 50}, Numbers{2, 0, 4, 101, 51}));
 }
 
+TEST_F(AgteHmi, APositionReplyIsNoTouchWhenTheRestOfItsPollFails) {
+  plant.line.script = [this, stage = 0](const Bytes& frame) mutable {
+    const bool position = stage == 0 && frame == hex("5A A5 02 81 07");
+    if (position) {
+      plant.line.transmit(hex("5A A5 06 81 07 0064 00C8"));
+    }
+    const bool ours = position || (stage == 1 && frame[3] == 0x79);
+    stage += ours ? 1 : 0;
+    return ours;
+  };
+  plant.run(1s);
+  EXPECT_THAT(touches(), IsEmpty());
+}
+
+TEST_F(AgteHmi, AReplyToTheGatewayBeforeIsNoKey) {
+  plant.set("screen", 3);
+  plant.restart_gateway();
+  plant.line.transmit(hex("5A A5 03 81 05 00"), 1ms);
+  EXPECT_THAT(touches(), IsEmpty());
+}
+
 }  // namespace
 }  // namespace regbridge::test

@@ -168,5 +168,26 @@ TEST_P(MpSign, NoVariableIsWrongWhileTheFormatWidensOrAfterALostFrame) {
   EXPECT_EQ(plant.state()["variables"]["B"].number, -5);
 }
 
+TEST(MpSignVariables, TheWayWrittenLastWinsAlsoBeforeEitherIsSent) {
+  Plant plant({"adapter: mp-sign, unit: 1, write_mode: queued"});
+  plant.ask(1, hex("06 0204 004D"));
+  plant.set("var_a", 5);
+  plant.set("var_b", 6);
+  plant.run(2s);
+  EXPECT_EQ(plant.state()["variables"]["A"].number, 5);
+  EXPECT_EQ(plant.number("var_a"), 5);
+}
+
+TEST(MpSignVariables, TheFormatStaysWideForThoseThatAreForgotten) {
+  Plant plant({"adapter: mp-sign, unit: 1, restore: false"});
+  plant.set("var_b", 100000);
+  plant.line.plugged = false;
+  plant.run(1s);
+  plant.line.plugged = true;
+  plant.await_online();
+  plant.set("var_a", 2);
+  EXPECT_EQ(plant.state()["variables"]["B"].number, 100000);
+}
+
 }  // namespace
 }  // namespace regbridge::test

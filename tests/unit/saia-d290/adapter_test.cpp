@@ -327,5 +327,28 @@ TEST(SaiaD290Queued, ClearedTextDoesNotComeBackBehindAShorterOne) {
   EXPECT_THAT(plant.state()["lines"].items[0].text, testing::StartsWith("Hola "));
 }
 
+TEST(SaiaD290Outage, AnIconThatIsRemovedMeanwhileIsErased) {
+  Plant plant({"adapter: saia-d290, unit: 1, icons: {1: '##'}, watchdog: 5s, failsafe: {icon: 0}"});
+  for (const auto* name : {"icon_column", "icon_row", "icon"}) {
+    plant.set(name, 1);
+  }
+  ASSERT_EQ(plant.state()["placed_icons"].items.size(), 2);
+  plant.line.plugged = false;
+  plant.run(10s);
+  plant.line.plugged = true;
+  plant.await_online();
+  EXPECT_EQ(plant.state()["placed_icons"].items.size(), 0);
+}
+
+TEST_F(SaiaD290, WhatCommandsHaveDrawnOutlastsAReload) {
+  plant.fire("load_icon", {{"number", 20}, {"pixels", 1}});
+  plant.fire("write_at", {{"column", 3}, {"row", 2}, {"text", std::string("Tank")}});
+  plant.reload();
+  plant.operate({"power_cycle"});
+  plant.run(20s);
+  EXPECT_THAT(plant.state()["lines"].items[1].text, testing::StartsWith("  Tank"));
+  EXPECT_THAT(plant.state()["icon_data"]["20"].text, testing::StartsWith("01"));
+}
+
 }  // namespace
 }  // namespace regbridge::test

@@ -252,5 +252,27 @@ TEST(SerialSwitchOverTcp, EndsABlinkFromBeforeTheGatewayStarted) {
   EXPECT_EQ(plant.state()["blinking"].items[0].number, 0);
 }
 
+TEST_F(SerialSwitch, AReloadForgetsNeitherABlinkNorTheId) {
+  plant.fire("set_id", {{"text", std::string("left")}});
+  plant.fire("blink_one", {{"port", 53}, {"interval", 100}});
+  const auto before = plant.line.now();
+  plant.reload();
+  plant.await_online();
+  EXPECT_LT(plant.line.now() - before, 2s);
+  EXPECT_EQ(plant.get("device_id")->text, "left");
+  commands();
+  set_coil(0, false);
+  EXPECT_THAT(commands(), ElementsAre(testing::StartsWith("[!S")));
+}
+
+TEST(SerialSwitchFailSafe, EndsATest) {
+  Plant plant({"adapter: serial-switch, unit: 1, watchdog: 10s, failsafe: {pwm: 0}"});
+  plant.await_online();
+  plant.set("pwm", 200);
+  ASSERT_EQ(plant.fire("test", {{"cycles", 100}}), Exception::none);
+  plant.run(20s);
+  EXPECT_EQ(plant.state()["pwm"].items[0].number, 0);
+}
+
 }  // namespace
 }  // namespace regbridge::test

@@ -47,6 +47,44 @@ TEST_F(UaclipLines, TheTerminalSpeaksFirst) {
   EXPECT_EQ(plant.number("waiting"), 1);
 }
 
+TEST_F(UaclipLines, TheEndOfANudgeIsNoAnswer) {
+  plant.run(5500ms);
+  ASSERT_THAT(sent(), testing::StartsWith("000001000"));
+  ask();
+  EXPECT_THAT(say("0000010010000000\r"), testing::StartsWith("000100001"));
+  EXPECT_EQ(plant.number("answer.count"), 0);
+  say("0001000020000000\r");
+  EXPECT_EQ(plant.number("answer.count"), 1);
+}
+
+TEST_F(UaclipLines, AKeyThatEndsATextWhileThePortIsAwayIsAskedFor) {
+  say("0000000000000000\r");
+  plant.fire("show", {{"text", std::string("Go?")}, {"keys", 1}});
+  const auto text = sent();
+  plant.line.plugged = false;
+  plant.run(3s);
+  plant.line.plugged = true;
+  plant.run(1s);
+  EXPECT_EQ(sent(), text);
+  say("1000010010000000\r");
+  EXPECT_EQ(plant.number("answer.keys"), 1);
+}
+
+TEST(UaclipCommands, OneThatWasNotSentIsNotSentLater) {
+  Plant plant({"adapter: uaclip, unit: 1"},
+              {.port = "serial: /dev/null, pause: 300ms", .simulate = false});
+  plant.run(10ms);
+  plant.line.transmit(to_bytes("0000000000000000\r"));
+  plant.await_online();
+  plant.line.on_tick = [&] { plant.line.plugged = false; };
+  EXPECT_EQ(plant.fire("ask"), Exception::no_path);
+  plant.line.on_tick = nullptr;
+  plant.line.plugged = true;
+  plant.run(3s);
+  EXPECT_THAT(plant.line.sent, testing::IsEmpty());
+  EXPECT_EQ(plant.fire("ask"), Exception::none);
+}
+
 TEST_F(UaclipLines, EveryFieldOfBothInstructions) {
   say("0000001230000000\r");
   plant.fire("show", {{"text", std::string("Ol\xE1\r\x1B")},
@@ -193,6 +231,14 @@ TEST_F(UaclipDialog, YieldsOneRecordAPassAlsoAcrossStep999) {
     }
   }
   EXPECT_EQ(plant.state()["errors"].number, 0);
+}
+
+TEST_F(UaclipDialog, AWholeNumberHasNoSeparator) {
+  for (const std::string text : {"a", "2.000", "2000", "c"}) {
+    plant.run(5s);
+    plant.operate({"answer", {{"text", text}}});
+  }
+  EXPECT_THAT(records(), ElementsAre("a 2000 c"));
 }
 
 TEST_F(UaclipDialog, ARestartOfEitherSideAtAnyStepSpoilsNoRecord) {
