@@ -35,9 +35,9 @@ class TouchPanel {
   /// What tells a reply from a touch. It is the port's, so that it outlasts a reload.
   struct Known {
     /// Requests since the last good poll whose replies may still come. An earlier gateway may have
-    /// left one.
+    /// left a status.
     int statuses_owed = 1;
-    int positions_owed = 1;
+    int positions_owed = 0;
     std::uint8_t screen = 0;
     Touch last_touch;
     std::optional<Touch> last_reply;

@@ -18,7 +18,7 @@ class Described final : public Adapter {
       : protocol_(std::move(protocol)),
         points_(setup, protocol_, address ? "address " + escaped(*address) : ""),
         unasked_(protocol_.all_unasked()),
-        exchanger_(protocol_, points_, setup.options()["timeout"].duration()),
+        exchanger_(protocol_, points_, setup.options()["timeout"]),
         shares_bus_(address.has_value()) {
     bool asks = false;
     for (const auto& exchange : protocol_.exchanges) {
@@ -82,7 +82,11 @@ class Described final : public Adapter {
     }
     Status status;
     for (auto write = due.begin(); status && write != due.end(); ++write) {
-      status = exchanger_.run(session, *write->first, write->second, outputs.failsafe);
+      // A write that expects a reply would take an earlier one's error for its own.
+      const bool urgent = outputs.failsafe && std::all_of(write, due.end(), [](const auto& each) {
+                            return each.first->replies.empty();
+                          });
+      status = exchanger_.run(session, *write->first, write->second, urgent);
     }
     return status;
   }

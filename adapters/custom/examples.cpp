@@ -117,9 +117,11 @@ class Rehearsal {
                                          candidates.begin())]
             ->pattern;
     const auto content = *protocol_.envelope.open(frame);
-    std::vector<std::size_t> ends{0};
+    Trace trace;
     Captures unused;
-    understood->as->pattern.match(content, protocol_.variables, unused, &ends);
+    understood->as->pattern.match(content, protocol_.variables, unused, &trace);
+    auto& ends = trace.ends;
+    ends.insert(ends.begin(), 0);
     std::string played;
     for (std::size_t index = 0; index < own.pieces.size(); ++index) {
       const auto& piece = own.pieces[index];

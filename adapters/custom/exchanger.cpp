@@ -5,10 +5,12 @@
 namespace regbridge::custom {
 namespace {
 
-/// How long an exchange that expects no reply listens for an error, unless it has a `timeout`.
+/// How long an exchange that expects no reply listens for an error, unless a `timeout` is given.
 constexpr Duration time_for_error = 100ms;
 /// For so many time-outs, a frame that fits a reply is taken for a late one.
 constexpr int late_timeouts = 4;
+
+Error other_values() { return {Fault::garbled, "the reply has other values than were sent"}; }
 
 bool is_silence(const Status& status) {
   return status.is(Fault::timeout) || status.is(Fault::garbled);
@@ -23,12 +25,21 @@ bool can_mean(const Pattern& pattern, std::string_view frame, const Envelope& en
   return pattern.literal_size() > 0 || pattern.labelled.empty() ||
          std::ranges::any_of(pattern.labelled, [&](const Pattern& each) {
            const auto& label = each.pieces[0].literal;
-           return frame.starts_with(label) ||
+           return (pattern.pieces[0].kind == Piece::Kind::labelled
+                       ? frame.starts_with(label)
+                       : frame.find(label) != std::string::npos) ||
                   frame.find(pattern.separator + label) != std::string::npos;
          });
 }
 
 }  // namespace
+
+Exchanger::Exchanger(const Protocol& protocol, const Points& points, const Setting& timeout)
+    : protocol_(protocol),
+      points_(points),
+      unasked_(protocol.all_unasked()),
+      timeout_(timeout.duration()),
+      error_timeout_(timeout.given ? timeout_ : time_for_error) {}
 
 Status Exchanger::run(Session& session, const Exchange& exchange, Captures& captures, bool urgent) {
   const auto request = protocol_.request_for(exchange, captures);
@@ -54,7 +65,7 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
                    captures);
   }
   if (status && !protocol_.echoes(exchange, sent, captures)) {
-    status = Error{Fault::garbled, "the reply has other values than were sent"};
+    status = other_values();
   }
   if (exchange.pause > 0s) {
     quiet_until_ = session.device.now() + exchange.pause;
@@ -130,7 +141,7 @@ Status Exchanger::await(Link& link, const std::string* request, const Incoming* 
       request != nullptr
           ? link.exchange(to_bytes(*request), framer, {exchange.timeout})
           : link.listen(framer, {reply != nullptr ? exchange.timeout
-                                                  : exchange.timeout.value_or(time_for_error)});
+                                                  : exchange.timeout.value_or(error_timeout_)});
   if (!frame) {
     return mismatch && is_silence(frame) ? *mismatch : frame.error();
   }
@@ -138,6 +149,11 @@ Status Exchanger::await(Link& link, const std::string* request, const Incoming* 
   if (understood.as != reply) {
     captures = std::move(understood.captures);
     return Error{Fault::refused, "it reports " + understood.as->means};
+  }
+  const auto sent = exchange.request.variables();
+  if (std::ranges::find_first_of(understood.trace.misfits, sent) !=
+      understood.trace.misfits.end()) {
+    return other_values();
   }
   understood.captures.merge(captures);
   captures = std::move(understood.captures);

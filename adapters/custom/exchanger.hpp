@@ -11,8 +11,7 @@ inline std::string_view view_of(ByteView bytes) {
 
 class Exchanger {
  public:
-  Exchanger(const Protocol& protocol, const Points& points, Duration timeout)
-      : protocol_(protocol), points_(points), unasked_(protocol.all_unasked()), timeout_(timeout) {}
+  Exchanger(const Protocol& protocol, const Points& points, const Setting& timeout);
 
   /// `captures` brings the request's values, and takes the replies'. If it is `urgent` and expects
   /// no reply, no error is awaited either.
@@ -31,6 +30,7 @@ class Exchanger {
   const Points& points_;
   const std::vector<const Incoming*> unasked_;
   const Duration timeout_;
+  const Duration error_timeout_;
   Time quiet_until_;
   /// The last exchange, if so many of its frames may still come until then.
   const Exchange* unanswered_ = nullptr;

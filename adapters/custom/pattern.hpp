@@ -54,23 +54,29 @@ struct Mismatch {
   std::string expected;
 };
 
+/// What a match has seen beside the values.
+struct Trace {
+  /// Where each piece ended.
+  std::vector<std::size_t> ends;
+  /// The variables that are not known because their value does not fit, not because it is empty.
+  std::vector<std::size_t> misfits;
+};
+
 struct Pattern {
   std::vector<Piece> pieces;
   /// What `{fields}` stands for: these in any order, with the separator between.
   std::vector<Pattern> labelled;
   std::string separator;
 
-  /// `ends`, if given, gets where each piece ended. After a mismatch, the captures are of no use.
+  /// After a mismatch, the captures are of no use.
   std::optional<Mismatch> match(std::string_view content, const Variables& variables,
-                                Captures& captures, std::vector<std::size_t>* ends = nullptr) const;
+                                Captures& captures, Trace* trace = nullptr) const;
   /// A `{length}` is the content's size plus `length_plus`. Text may hold none of `reserved`.
   [[nodiscard]] Result<std::string> render(const Variables& variables, const Captures& values,
                                            int length_plus,
                                            const std::vector<std::string>& reserved) const;
   /// How many bytes it fixes. Of two patterns that match, the one with more is meant.
   [[nodiscard]] std::size_t literal_size() const;
-  /// Whether a frame may leave the variable empty, or its label out.
-  [[nodiscard]] bool may_omit(std::size_t variable) const;
   /// The variables in it.
   [[nodiscard]] std::vector<std::size_t> variables() const;
 };

@@ -23,23 +23,29 @@ class Matcher {
           Captures& captures)
       : pattern_(pattern), content_(content), variables_(variables), captures_(captures) {}
 
-  std::optional<Mismatch> run(std::vector<std::size_t>* ends) {
+  std::optional<Mismatch> run() {
     for (std::size_t index = 0; index < pattern_.pieces.size(); ++index) {
       if (!take(index)) {
         return Mismatch{at_, inner_.empty() ? pattern_.pieces[index].wording : inner_};
       }
-      if (ends != nullptr) {
-        ends->push_back(at_);
-      }
+      trace.ends.push_back(at_);
     }
     if (at_ != content_.size()) {
       return Mismatch{at_, "the end of the frame"};
     }
     for (const auto& [index, field] : found_) {
       captures_[index] = convert(variables_[index], field);
+      const bool empty =
+          field.text.empty() &&
+          std::ranges::none_of(field.numbers, [](const auto& each) { return each.has_value(); });
+      if (!captures_[index] && !empty) {
+        trace.misfits.push_back(index);
+      }
     }
     return std::nullopt;
   }
+
+  Trace trace;
 
  private:
   /// A variable as the frame has it.
@@ -204,7 +210,9 @@ class Matcher {
       std::optional<Mismatch> mismatch;
       for (const auto& candidate : pattern_.labelled) {
         if (item.starts_with(candidate.pieces[0].literal)) {
-          mismatch = candidate.match(item, variables_, captures_);
+          Trace inner;
+          mismatch = candidate.match(item, variables_, captures_, &inner);
+          trace.misfits.insert(trace.misfits.end(), inner.misfits.begin(), inner.misfits.end());
           if (!mismatch) {
             break;
           }
@@ -240,19 +248,14 @@ std::size_t Pattern::literal_size() const {
   return size;
 }
 
-bool Pattern::may_omit(std::size_t variable) const {
-  return std::ranges::any_of(pieces,
-                             [&](const Piece& piece) {
-                               return piece.variable == variable && piece.may_be_empty;
-                             }) ||
-         std::ranges::any_of(labelled, [&](const Pattern& item) {
-           return std::ranges::count(item.variables(), variable) > 0;
-         });
-}
-
 std::optional<Mismatch> Pattern::match(std::string_view content, const Variables& variables,
-                                       Captures& captures, std::vector<std::size_t>* ends) const {
-  return Matcher(*this, content, variables, captures).run(ends);
+                                       Captures& captures, Trace* trace) const {
+  Matcher matcher(*this, content, variables, captures);
+  auto mismatch = matcher.run();
+  if (trace != nullptr) {
+    *trace = std::move(matcher.trace);
+  }
+  return mismatch;
 }
 
 std::optional<std::size_t> Piece::size() const {

@@ -66,7 +66,8 @@ Result<Protocol::Understood> Protocol::understand(
   std::optional<Mismatch> closest;
   for (const auto* candidate : candidates) {
     Understood understood{candidate};
-    const auto mismatch = candidate->pattern.match(*content, variables, understood.captures);
+    const auto mismatch =
+        candidate->pattern.match(*content, variables, understood.captures, &understood.trace);
     if (!mismatch) {
       fill_absent_labels(*this, candidate->pattern, understood.captures);
       for (const auto variable : candidate->clears) {
@@ -100,14 +101,7 @@ bool Protocol::echoes(const Exchange& exchange, const Captures& sent,
   Captures repeated;
   for (const auto& [index, value] : sent) {
     const auto found = replied.find(index);
-    repeated[index] = found != replied.end() ? found->second : value;
-    const auto omits = [variable = index](const Incoming& reply) {
-      return reply.pattern.may_omit(variable);
-    };
-    if (value && !repeated[index] && std::ranges::none_of(exchange.replies, omits)) {
-      return false;  // it has come back as a value that does not even fit
-    }
-    repeated[index] = repeated[index] ? repeated[index] : value;
+    repeated[index] = found != replied.end() && found->second ? found->second : value;
   }
   const auto echoed = request_for(exchange, repeated);
   return request && echoed && *request == *echoed;

@@ -66,6 +66,7 @@ struct Protocol {
   struct Understood {
     const Incoming* as = nullptr;
     Captures captures;
+    Trace trace;
   };
   /// A whole frame as the first of these that it matches. Fault::garbled says at which byte the
   /// closest one failed.

@@ -1,7 +1,5 @@
 #include "saia-d290/adapter.hpp"
 
-#include <set>
-
 #include "saia-d290/commands.hpp"
 #include "saia-d290/icon_art.hpp"
 #include "saia-d290/inputs.hpp"
@@ -111,14 +109,14 @@ class D290 final : public Adapter {
     return {};
   }
 
-  /// What commands have drawn: the address, the text, and each loaded icon with its number.
+  /// What commands have drawn: the address, the text, and for each loaded icon its number, its
+  /// pixels and those that the configuration had for it.
   [[nodiscard]] Values progress() const override {
     Values values{line_.address(), screen_.save()};
     const bool has_text =
         std::ranges::any_of(values[1].numbers, [](double cell) { return cell != 0; });
-    for (const int number : loaded_) {
-      const auto& icon = icons_.at(number);
-      values.insert(values.end(), {number, std::vector<double>(icon.begin(), icon.end())});
+    for (const auto& [number, configured] : loaded_) {
+      values.insert(values.end(), {number, pixels_of(icons_.at(number)), configured});
     }
     return has_text || !loaded_.empty() ? values : Values{};
   }
@@ -128,15 +126,18 @@ class D290 final : public Adapter {
       return;
     }
     screen_.load(progress[1]);
-    for (std::size_t at = 2; at + 1 < progress.size(); at += 2) {
+    for (std::size_t at = 2; at + 2 < progress.size(); at += 3) {
       const int number = progress[at].numbers.empty() ? 0 : progress[at].integer();
-      if (number >= 1 && number <= icon_count && progress[at + 1].numbers.size() == Icon{}.size()) {
+      if (number >= 1 && number <= icon_count && progress[at + 1].numbers.size() == Icon{}.size() &&
+          progress[at + 2] == pixels_of(icons_.contains(number) ? icons_.at(number) : Icon{})) {
         note_icon(number, icon_from(progress[at + 1]));
       }
     }
   }
 
  private:
+  static Value pixels_of(const Icon& icon) { return std::vector<double>(icon.begin(), icon.end()); }
+
   static Icon icon_from(const Value& pixels) {
     Icon icon{};
     for (std::size_t column = 0; column < icon.size(); ++column) {
@@ -146,8 +147,8 @@ class D290 final : public Adapter {
   }
 
   void note_icon(int number, const Icon& icon) {
+    loaded_.try_emplace(number, pixels_of(icons_[number]));
     icons_[number] = icon;
-    loaded_.insert(number);
   }
 
   /// Sends a command after which these outputs no longer hold, confirmed or not.
@@ -248,8 +249,8 @@ class D290 final : public Adapter {
   Screen screen_;
   Audience& audience_;
   std::map<int, Icon> icons_;
-  /// Those that a master has loaded.
-  std::set<int> loaded_;
+  /// Those that a master has loaded, each with the configured one that it has replaced.
+  std::map<int, Value> loaded_;
   const Output backlight_;
   const Output key_leds_;
   const Output contrast_;

@@ -52,7 +52,10 @@ class SerialSwitch final : public Adapter {
   }
 
   void opened(Device& device) override { board_.opened(device, !over_tcp_); }
-  void joined(Device& device) override { board_.joined(device); }
+  void joined(Device& device) override {
+    board_.cut_test_short();  // or it could not be started
+    board_.joined(device);
+  }
 
   [[nodiscard]] Cut cut_unasked(ByteView bytes, bool /*silent*/) const override {
     return cut_line(bytes);

@@ -63,8 +63,7 @@ class Port final : private LinkOwner {
   void note_garbled(Unit& unit, const Error& error);
   Status interruption() override;
 
-  /// With `broken_off`, the reply to the last request may still come.
-  void leave_outputs_safe(Time until, bool broken_off);
+  void leave_outputs_safe(Time until);
   void join();
   void submit_write(Unit& unit, Request request);
   void enqueue(Job job);

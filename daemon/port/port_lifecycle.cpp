@@ -68,11 +68,10 @@ void Port::stop() {
     for (const auto end = Clock::now() + time_for_reply; running_ && Clock::now() < end;) {
       std::this_thread::sleep_for(2ms);
     }
-    const bool broken_off = running_;
     cancel_at_ = Time{};
     transport_->interrupt();
     join();
-    leave_outputs_safe(until, broken_off);
+    leave_outputs_safe(until);
   });
 }
 
@@ -89,7 +88,7 @@ void Port::join() {
   }
 }
 
-void Port::leave_outputs_safe(Time until, bool broken_off) {
+void Port::leave_outputs_safe(Time until) {
   cancel_at_ = until;
   for (auto& job : jobs_.take([](const Job&) { return true; })) {
     refuse(job, Exception::no_path);
@@ -102,9 +101,6 @@ void Port::leave_outputs_safe(Time until, bool broken_off) {
   const auto unfinished = [](const auto& unit) {
     return unit->policy().failsafe_on_shutdown && unit->image()->outputs_due();
   };
-  if (broken_off && stats_.open && std::ranges::any_of(units_, unfinished)) {
-    static_cast<void>(link_.pause(time_for_reply));
-  }
   while (stats_.open && transport_->now() < until && std::ranges::any_of(units_, unfinished)) {
     step(until);
   }

@@ -28,7 +28,7 @@ void OutputBook::save(Memento& memento) const {
 
 bool OutputBook::fits(const Entry& entry, const Values& row) const {
   const auto& spec = *entry.spec;
-  if (row.size() < 3 || (row.size() > 3 && !row[3].text.empty() && row[3].text != spec.target)) {
+  if (row.size() < 3 || (row.size() > 3 && row[3].text != spec.target)) {
     return false;
   }
   const auto& wanted = row[0];

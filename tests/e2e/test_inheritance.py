@@ -76,13 +76,14 @@ def test_rows_that_went_out_of_use_never_come_back(plant):
     assert gateway.device("one")["v"] == 0
 
 
-def test_outputs_do_not_move_to_another_terminal(simulate):
-    gateway = simulate("""
-        ports: {bus: {serial: /dev/ttyS0}}
-        devices: {room: {adapter: saia-d290, port: bus, unit: 1, interface: rs485, address: 1}}
+@pytest.mark.parametrize("address", [0, 1])
+def test_outputs_do_not_move_to_another_terminal(simulate, address):
+    gateway = simulate(f"""
+        ports: {{bus: {{serial: /dev/ttyS0}}}}
+        devices: {{room: {{adapter: saia-d290, port: bus, unit: 1, interface: rs485, address: {address}}}}}
         """)
     gateway.device("room").wait_online()["buzzer"] = 1
-    assert gateway.reload("address: 1", "address: 2")
+    assert gateway.reload(f"address: {address}", "address: 2")
     assert gateway.device("room")["buzzer"] == 0
 
 

@@ -161,8 +161,9 @@ TEST(Exchanges, TheLineFeedOfAnEmptyReplyIsNoSecondOne) {
 TEST(Exchanges, AnEchoMayBeLeftOutWhereThePatternSaysSo) {
   Played device(
       supply("points: {v: {address: 0}}, writes: [{send: 'V{v:dec}', expect: 'OK{v:dec?}'}]"));
-  device.replies["V1\n"] = "OK\n";
+  device.replies = {{"V1\n", "OK\n"}, {"V2\n", "OK-1\n"}};
   EXPECT_EQ(device.set("v", 1), Exception::none);
+  EXPECT_EQ(device.set("v", 2), Exception::no_answer);
 }
 
 TEST(Exchanges, AnErrorToAWakeUpLineDoesNotStopTheStart) {

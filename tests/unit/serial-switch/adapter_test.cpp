@@ -265,6 +265,13 @@ TEST_F(SerialSwitch, AReloadForgetsNeitherABlinkNorTheId) {
   EXPECT_THAT(commands(), ElementsAre(testing::StartsWith("[!S")));
 }
 
+TEST_F(SerialSwitch, AReloadEndsATest) {
+  ASSERT_EQ(plant.fire("test", {{"cycles", 100}}), Exception::none);
+  plant.reload();
+  plant.await_online();
+  EXPECT_EQ(set_coil(0, true), Exception::none);
+}
+
 TEST(SerialSwitchFailSafe, EndsATest) {
   Plant plant({"adapter: serial-switch, unit: 1, watchdog: 10s, failsafe: {pwm: 0}"});
   plant.await_online();
