@@ -7,8 +7,7 @@ namespace {
 
 constexpr std::size_t max_corners = 29;
 
-/// An argument that travels as a byte for each element.
-/// It travels as two bytes.
+/// An argument that travels as two bytes. One with limits travels as a byte for each element.
 Field word(std::string name, Address address, std::string description = {}) {
   return {.name = std::move(name), .address = address, .description = std::move(description)};
 }

@@ -117,10 +117,7 @@ class Rehearsal {
                                          candidates.begin())]
             ->pattern;
     const auto content = *protocol_.envelope.open(frame);
-    Trace trace;
-    Captures unused;
-    understood->as->pattern.match(content, protocol_.variables, unused, &trace);
-    auto& ends = trace.ends;
+    auto ends = understood->trace.ends;
     ends.insert(ends.begin(), 0);
     std::string played;
     for (std::size_t index = 0; index < own.pieces.size(); ++index) {

@@ -58,8 +58,7 @@ std::optional<Value> field_from(const Item& item, const std::string& answer) {
     return answer;
   }
   const auto number = number_in(answer);
-  const auto limits = limits_of(item.type);
-  const bool fits = number && *number >= limits.min && *number <= limits.max &&
+  const bool fits = number && allows({.type = item.type}, *number) &&
                     (item.type == Type::f32 ||
                      answer.find_first_of(".,") == std::string::npos);  // 2.000 may mean 2000
   return fits ? std::optional<Value>{*number} : std::nullopt;

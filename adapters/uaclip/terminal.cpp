@@ -48,8 +48,7 @@ std::vector<Option> Terminal::options() {
       flag("check_length", "true",
            "A reply is dropped unless the length in its header is its data's, or 0."),
       duration("nudge", "5s", 0s, 1h,
-               "A terminal that has never spoken is sent a blank text this "
-               "often; 0s is never.")};
+               "A terminal that has never spoken is sent a blank text this often; 0s is never.")};
 }
 
 Terminal::Terminal(Setup& setup)
