@@ -10,19 +10,30 @@ include_directories(${generated})
 set(asio Boost::headers Threads::Threads)
 set(json nlohmann_json::nlohmann_json)
 
-regbridge_library(os os PUBLIC adapter_api)
-regbridge_library(metrics metrics PUBLIC adapter_api)
+# The core. It has no sockets, files, threads or clocks of its own, and links nothing that has.
+regbridge_library(host host PUBLIC adapter_api)
+regbridge_library(metrics metrics PUBLIC host)
 regbridge_library(registers registers PUBLIC adapter_api)
+regbridge_library(writes writes PUBLIC registers host)
+regbridge_library(state state PUBLIC writes metrics PRIVATE spdlog::spdlog)
+regbridge_library(link link PUBLIC config metrics PRIVATE spdlog::spdlog)
+regbridge_library(units units PUBLIC link state PRIVATE spdlog::spdlog)
+regbridge_library(port port PUBLIC units PRIVATE spdlog::spdlog)
+regbridge_library(routing routing PUBLIC port PRIVATE fmt::fmt)
+regbridge_library(core core PUBLIC routing PRIVATE spdlog::spdlog)
+
+# The program around it.
+regbridge_library(os os PUBLIC adapter_api)
 regbridge_library(config config PUBLIC registers PRIVATE os fmt::fmt yaml-cpp)
-regbridge_library(state state PUBLIC registers metrics PRIVATE ${json} spdlog::spdlog SQLite::SQLite3)
-regbridge_library(port port PUBLIC config os state PRIVATE ${asio} spdlog::spdlog)
-regbridge_library(server server PUBLIC port PRIVATE ${asio} spdlog::spdlog OpenSSL::SSL)
+regbridge_library(system system PUBLIC link os state
+                  PRIVATE ${asio} ${json} spdlog::spdlog SQLite::SQLite3)
+regbridge_library(server server PUBLIC routing os PRIVATE ${asio} spdlog::spdlog OpenSSL::SSL)
 regbridge_library(simulation simulation PUBLIC config os)
 regbridge_library(listing listing PUBLIC config PRIVATE ${json} fmt::fmt)
-regbridge_library(client client PUBLIC config PRIVATE port fmt::fmt PkgConfig::modbus)
+regbridge_library(client client PUBLIC config PRIVATE system fmt::fmt PkgConfig::modbus)
 regbridge_library(http http PUBLIC server simulation
                   PRIVATE listing ${asio} ${json} spdlog::spdlog PkgConfig::prometheus)
-regbridge_library(gateway gateway PUBLIC http PRIVATE spdlog::spdlog PkgConfig::systemd)
+regbridge_library(gateway gateway PUBLIC core http system PRIVATE spdlog::spdlog PkgConfig::systemd)
 regbridge_library(cli cli PUBLIC gateway PRIVATE client listing CLI11::CLI11 spdlog::spdlog)
 
 add_executable(regbridge main.cpp)

@@ -11,7 +11,7 @@ file(GLOB support_sources CONFIGURE_DEPENDS unit/support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 regbridge_by_folder(test_support)
 target_include_directories(test_support PUBLIC unit .)
-target_link_libraries(test_support PUBLIC adapters server spdlog::spdlog)
+target_link_libraries(test_support PUBLIC adapters core spdlog::spdlog)
 
 # Every build has the fuzz targets, to replay their corpus. Only libFuzzer calls entry.cpp.
 file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cpp)
@@ -28,7 +28,7 @@ file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS unit/*_test.cpp unit/main.cpp)
 add_executable(unit-tests ${unit_sources})
 regbridge_by_folder(unit-tests)
 target_compile_definitions(unit-tests PRIVATE FUZZ_CORPUS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/corpus")
-target_link_libraries(unit-tests PRIVATE fuzz_targets GTest::gmock)
+target_link_libraries(unit-tests PRIVATE fuzz_targets system GTest::gmock)
 add_test(NAME unit COMMAND unit-tests --gtest_brief=1)
 
 add_executable(example-heater ${PROJECT_SOURCE_DIR}/docs/example/heater.cpp)

@@ -24,8 +24,10 @@ struct OutputState {
 
 struct Outputs {
   std::vector<OutputState> states;
-  /// These are the fail-safe values, which nothing should hold up.
+  /// Fail-safe values are among them, which nothing should hold up.
   bool failsafe = false;
+  /// The device is being shut down. There is about a second left, and no later try.
+  bool last_chance = false;
 
   const OutputState& operator[](Output output) const { return states.at(index_of(output)); }
 };

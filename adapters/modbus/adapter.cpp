@@ -13,7 +13,8 @@ Error malformed() { return {Fault::invalid, "the request has a wrong length or c
 class Forwarder final : public Client {
  public:
   Forwarder(Setup& setup, const Peer& peer)
-      : Client(setup, peer), reads_repeat_(setup.options()["share_reads"].flag()) {
+      : Client(setup, peer),
+        manner_(setup.options()["share_reads"].flag() ? Manner::normal : Manner::reads_clear) {
     const auto& options = setup.options();
     const auto& broadcast = options["broadcast"].text;
     const Forwarding forwarding{.share_reads = options["share_reads"].flag(),
@@ -29,7 +30,7 @@ class Forwarder final : public Client {
   }
 
   Result<Bytes> forward(Session& session, ByteView request) override {
-    return is_well_formed(request) ? ask(session, request, reads_repeat_) : malformed();
+    return is_well_formed(request) ? ask(session, request, manner_) : malformed();
   }
 
   Result<Bytes> broadcast(Session& session, ByteView request) override {
@@ -41,7 +42,7 @@ class Forwarder final : public Client {
   }
 
  private:
-  const bool reads_repeat_;
+  const Manner manner_;
 };
 
 std::uint8_t address_of(Setup& setup, Framing framing) {

@@ -73,7 +73,7 @@ class Agent final : public Client {
 
   Status apply(Session& session, const Outputs& outputs) override {
     for (const auto& stretch : stretches_of(outputs)) {
-      if (auto status = write(session, stretch); !status) {
+      if (auto status = write(session, stretch, manner_for(outputs)); !status) {
         return status;
       }
     }
@@ -89,7 +89,7 @@ class Agent final : public Client {
     /// Where to go on after Fault::later or a time-out.
     std::size_t next = 0;
     /// That part has failed once already, and is passed over if it does again.
-    bool stumbled = false;
+    bool has_failed = false;
   };
 
   void overwritten(Device& device, ByteView request) override {
@@ -126,12 +126,12 @@ class Agent final : public Client {
       const auto reply = ask(session, request);
       auto status = status_of(reply);
       if (!status && !status.is(Fault::refused)) {
-        if (!status.is(Fault::later) && std::exchange(group.stumbled, !group.stumbled)) {
+        if (!status.is(Fault::later) && std::exchange(group.has_failed, !group.has_failed)) {
           group.next = (group.next + 1) % group.parts.size();
         }
         return status;
       }
-      group.stumbled = false;
+      group.has_failed = false;
       const auto exception = exception_in(*reply);
       if (part->extents.size() > 1 &&
           (exception == Exception::illegal_address || exception == Exception::illegal_value)) {
@@ -217,16 +217,16 @@ class Agent final : public Client {
     return joined;
   }
 
-  Status write(Session& session, const Stretch& stretch) {
+  Status write(Session& session, const Stretch& stretch, Manner manner) {
     auto& single = single_writes_[stretch.bits];
     if (single && stretch.words.size() == 1) {
-      const auto reply = ask(session, single_write(stretch));
+      const auto reply = ask(session, single_write(stretch), manner);
       if (!reply || exception_in(*reply) != Exception::illegal_function) {
         return status_of(reply);
       }
     }
-    auto status =
-        status_of(ask(session, block_write_request(stretch.bits, stretch.address, stretch.words)));
+    auto status = status_of(
+        ask(session, block_write_request(stretch.bits, stretch.address, stretch.words), manner));
     // Exception 01 can also mean "not now", so only a success shows which function the device has.
     single = single && !(status && stretch.words.size() == 1);
     return status;

@@ -25,7 +25,7 @@ Client::Client(Setup& setup, const Peer& peer)
       timeout_(setup.options()["timeout"].duration()),
       late_reply_(late_reply_of(setup.options())),
       bus_(setup.port_state<Bus>()),
-      arrears_(bus_.arrears[peer.address]) {
+      outstanding_(bus_.outstanding[peer.address]) {
   const auto framing = peer.framing;
   setup.on_bus(framing == Framing::rtu     ? "Modbus RTU"
                : framing == Framing::ascii ? "Modbus ASCII"
@@ -44,7 +44,7 @@ Client::Client(Setup& setup, const Peer& peer)
   }
 }
 
-Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat) {
+Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
   // A request for some 20 bits from 0x0300 on has the form of its reply, and so has its echo. Any
   // other read shows the link whether there is one.
   if (!bus_.echo_known && peer_.framing != Framing::tcp &&
@@ -56,7 +56,9 @@ Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat)
   auto& device = session.device;
   const Message message{peer_.framing, peer_.address, to_bytes(request), bus_.transaction++};
   const auto began = device.now();
-  if (const auto clear = arrears_.clear_at(message); began < clear) {
+  if (const auto clear = manner == Manner::last_chance ? outstanding_.clear_in_haste_at(message)
+                                                       : outstanding_.clear_at(message);
+      began < clear) {
     device.rest(clear - began);
     return Error{Fault::later, "a late reply may still come"};
   }
@@ -75,13 +77,14 @@ Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat)
   const auto now = device.now();
   if (frame) {
     bus_.echo_known = bus_.echo_known || request[0] <= function::read_input_registers;
-    arrears_.answered(message, began, now + late_reply_);
+    outstanding_.answered(message, began, now + late_reply_);
     return pdu_in(peer_.framing, *frame);
   }
   // A damaged reply settles the request, unless it may have been an earlier one's.
-  if ((!damaged || arrears_.any(began)) && peer_.framing != Framing::tcp) {
+  if ((!damaged || outstanding_.any(began)) && peer_.framing != Framing::tcp) {
     const auto quiet = std::min(timeout_, late_reply_);
-    arrears_.unanswered(message, read && reads_repeat, now + quiet, now + late_reply_);
+    outstanding_.unanswered(message, read && manner != Manner::reads_clear, now + quiet,
+                            now + late_reply_);
     device.rest(quiet);
   }
   return frame.error();
@@ -90,7 +93,7 @@ Result<Bytes> Client::ask(Session& session, ByteView request, bool reads_repeat)
 void Client::announce_write(std::uint8_t address, ByteView request) {
   for (const auto& [client, device] : bus_.clients) {
     if (address == 0 || client->peer_.address == address) {
-      client->arrears_.outdate();
+      client->outstanding_.note_write();
       if (client != this) {
         client->overwritten(*device, request);
       }
@@ -109,10 +112,12 @@ Status Client::send_to_all(Session& session, ByteView request) {
   return status ? session.link.pause(slowest) : status;
 }
 
-Cut Client::cut_unasked(ByteView bytes, bool silent) const { return arrears_.cut(bytes, silent); }
+Cut Client::cut_unasked(ByteView bytes, bool silent) const {
+  return outstanding_.cut(bytes, silent);
+}
 
 Status Client::take_unasked(Device& device, ByteView frame) {
-  if (arrears_.paid(frame)) {
+  if (outstanding_.take_late_reply(frame)) {
     device.rest(0s);
   }
   return {};

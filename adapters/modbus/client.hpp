@@ -2,7 +2,7 @@
 #pragma once
 
 #include "api/setup.hpp"
-#include "modbus/arrears.hpp"
+#include "modbus/outstanding_requests.hpp"
 
 namespace regbridge::modbus {
 
@@ -35,9 +35,18 @@ class Client : public Adapter {
  protected:
   Client(Setup& setup, const Peer& peer);
 
+  enum class Manner {
+    normal,
+    reads_clear,  ///< Reading may change the slave, so no late reply answers a repeated read.
+    last_chance,  ///< A write at shutdown, as in Outputs::last_chance.
+  };
+  static Manner manner_for(const Outputs& outputs) {
+    return outputs.last_chance ? Manner::last_chance : Manner::normal;
+  }
+
   /// The slave's reply, which may be an exception. Fault::later while a late reply to an earlier
   /// request could be mistaken for it.
-  Result<Bytes> ask(Session& session, ByteView request, bool reads_repeat = true);
+  Result<Bytes> ask(Session& session, ByteView request, Manner manner = Manner::normal);
   /// Then waits for the longest turnaround on the port.
   Status send_to_all(Session& session, ByteView request);
   /// Another unit has sent this write to the slave.
@@ -46,7 +55,7 @@ class Client : public Adapter {
  private:
   /// What the clients on a port share. Two units may stand for the same slave.
   struct Bus {
-    std::map<std::uint8_t, Arrears> arrears;
+    std::map<std::uint8_t, OutstandingRequests> outstanding;
     std::map<Client*, Device*> clients;
     std::uint16_t transaction = 0;
     /// A read has been answered, so the link knows whether the line echoes.
@@ -60,7 +69,7 @@ class Client : public Adapter {
   const Duration timeout_;
   const Duration late_reply_;
   Bus& bus_;
-  Arrears& arrears_;
+  OutstandingRequests& outstanding_;
 };
 
 /// An exception reply as the error that it means for a point; success for any other reply.

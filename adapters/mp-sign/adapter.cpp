@@ -111,7 +111,8 @@ class Sign final : public modbus::Client {
   // The variables go first, so that a new text never shows old values.
   Status apply(Session& session, const Outputs& outputs) override {
     const Writer write = [&](Address address, WordView words) {
-      auto status = modbus::status_of(ask(session, block_write_request(false, address, words)));
+      auto status = modbus::status_of(
+          ask(session, block_write_request(false, address, words), manner_for(outputs)));
       silent_ = status.is(Fault::later) ? silent_
                                         : status.is(Fault::timeout) || status.is(Fault::garbled);
       return status;

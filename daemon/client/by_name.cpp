@@ -7,8 +7,10 @@
 
 #include "api/text.hpp"
 #include "client/named_master.hpp"
+#include "config/draft.hpp"
 #include "config/typed_value.hpp"
 #include "config/wording.hpp"
+#include "registers/functions.hpp"
 
 namespace regbridge {
 namespace {
@@ -80,31 +82,45 @@ Write typed_write(const Directory& directory, const std::string& name,
   return *require(write_for(point, typed, encoding), name);
 }
 
-void fire(NamedMaster& master, const Directory& directory, const std::string& command) {
-  const auto& trigger = directory.at(command + ".trigger");
-  const auto next = require(master.read({&trigger}), command)->front().integer() % 0xFFFF + 1;
-  require(master.write(
-              trigger.unit,
-              {Table::registers, trigger.point.field.address, {static_cast<std::uint16_t>(next)}}),
-          command);
-  // Under `write_mode: queued` it has not run yet.
-  const auto done = directory.find(command + ".done");
-  const auto give_up = Clock::now() + 15s;
-  while (done != directory.end() &&
-         require(master.read({&done->second}), command)->front().integer() != next) {
-    if (Clock::now() >= give_up) {
-      throw std::runtime_error(command + " has not finished after 15 s, and may still run");
-    }
-    std::this_thread::sleep_for(50ms);
+/// The device's own command that this trigger stands for, which may be in a layout.
+Entry source_of(const Config& config, const Directory& directory, const Located& trigger) {
+  auto unit = trigger.unit;
+  CommandCall call{trigger.point.field.address};
+  if (const auto layout = std::ranges::find(config.layouts, unit, &LayoutSpec::unit);
+      layout != config.layouts.end()) {
+    const auto source = Layout(*layout, {}).resolve(call);
+    unit = source.unit;
+    call = source.call;
   }
-  for (const auto* entry : look_up(directory, command)) {
-    if (entry->second.point.role == Role::outcome && !entry->first.ends_with(".done")) {
-      const auto read = require(master.read({&entry->second}), command);
-      std::cout << line_for(entry, read) << '\n';
-      if (entry->first == command + ".result" && read->front().flag()) {
-        throw std::runtime_error(command + " has failed");
-      }
-    }
+  return &*std::ranges::find_if(directory, [&](const auto& entry) {
+    return entry.second.unit == unit && entry.second.point.role == Role::trigger &&
+           entry.second.point.field.address == call.trigger;
+  });
+}
+
+void run_command(NamedMaster& master, const Config& config, const Directory& directory,
+                 const std::string& command, std::vector<Write> arguments) {
+  const auto& trigger = directory.at(command + ".trigger");
+  std::ranges::stable_sort(arguments, {}, &Write::address);
+  const auto reply = *require(
+      master.call(trigger.unit, {trigger.point.field.address, std::move(arguments)}), command);
+
+  const auto& source = source_of(config, directory, trigger)->second;
+  const auto device = std::ranges::find_if(config.devices, [&](const DeviceConfig& each) {
+    return std::ranges::count(each.units, source.unit) > 0;
+  });
+  const Draft draft(*device,
+                    static_cast<std::size_t>(std::ranges::find(device->units, source.unit) -
+                                             device->units.begin()),
+                    config.ports[device->port]);
+  const auto& results = draft.blueprint.points.commands.at(source.point.owner).results;
+  const auto values = results_in(reply, results, source.encoding);
+  std::cout << command << ".result = 0\n";
+  for (std::size_t index = 0; index < results.size(); ++index) {
+    std::cout << command << '.' << results[index].name
+              << (index < values.size() ? " = " + shown(results[index], values[index])
+                                        : ": it does not fit into the reply")
+              << '\n';
   }
 }
 
@@ -167,7 +183,8 @@ bool get_points(const Config& config, const Endpoint& gateway,
 void set_points(const Config& config, const Endpoint& gateway,
                 const std::vector<std::string>& words) {
   const auto directory = directory_of(config);
-  const bool is_command = directory.contains(words[0] + ".trigger");
+  const bool is_command = directory.contains(words[0] + ".trigger") &&
+                          directory.at(words[0] + ".trigger").point.role == Role::trigger;
   std::vector<std::pair<std::string, Write>> writes;
   if (!is_command && words[0].find('=') == std::string::npos) {
     writes.emplace_back(words[0],
@@ -194,11 +211,13 @@ void set_points(const Config& config, const Endpoint& gateway,
     }
   }
   NamedMaster master(gateway);
+  std::vector<Write> arguments;
   for (const auto& [name, write] : writes) {
-    require(master.write(directory.at(name).unit, write), name);
+    is_command ? arguments.push_back(write)
+               : require(master.write(directory.at(name).unit, write), name);
   }
   if (is_command) {
-    fire(master, directory, words[0]);
+    run_command(master, config, directory, words[0], std::move(arguments));
   }
 }
 
@@ -218,12 +237,12 @@ void watch_points(const Config& config, const Endpoint& gateway,
   std::map<Entry, std::string> last;
   std::size_t printed = 0;
   const auto report = [&](Entry entry, const std::string& line) {
-    const bool news = std::exchange(last[entry], line) != line && !line.empty();
-    if (news && !(std::cout << fmt::format("{:%T} {}", fmt::localtime(std::time(nullptr)), line)
-                            << std::endl)) {
+    const bool is_new = std::exchange(last[entry], line) != line && !line.empty();
+    if (is_new && !(std::cout << fmt::format("{:%T} {}", fmt::localtime(std::time(nullptr)), line)
+                              << std::endl)) {
       throw std::runtime_error("cannot write the output");
     }
-    printed += news ? 1 : 0;
+    printed += is_new ? 1 : 0;
   };
   for (;;) {
     bool more = false;

@@ -1,17 +1,30 @@
 #include "client/named_master.hpp"
 
+#include <poll.h>
+
 #include <algorithm>
 #include <stdexcept>
 
 #include "os/descriptor.hpp"
+#include "registers/functions.hpp"
 
 namespace regbridge {
+namespace {
+
+constexpr int reply_timeout_seconds = 15;
+
+Error refusal_for(Exception exception) {
+  return {Fault::refused, "exception " + to_hex(Bytes{static_cast<std::uint8_t>(exception)}) +
+                              ": " + meaning_of(exception)};
+}
+
+}  // namespace
 
 NamedMaster::NamedMaster(Endpoint gateway)
     : gateway_(std::move(gateway)),
       context_(::modbus_new_tcp_pi(gateway_.host.c_str(), std::to_string(gateway_.port).c_str()),
                ::modbus_free) {
-  ::modbus_set_response_timeout(context_.get(), 15, 0);
+  ::modbus_set_response_timeout(context_.get(), reply_timeout_seconds, 0);
   if (::modbus_connect(context_.get()) != 0) {
     throw std::runtime_error("cannot connect to " + gateway_.text() + " (" + errno_text() +
                              "): is the gateway running?");
@@ -35,8 +48,7 @@ Status NamedMaster::outcome(int result) {
                              (code < 0 ? errno_text() : "a bad reply") +
                              "): see the gateway's log");
   }
-  return Error{Fault::refused, "exception " + to_hex(Bytes{static_cast<std::uint8_t>(code)}) +
-                                   ": " + meaning_of(static_cast<Exception>(code))};
+  return refusal_for(static_cast<Exception>(code));
 }
 
 Result<Values> NamedMaster::read(const std::vector<const Located*>& points) {
@@ -83,6 +95,38 @@ Status NamedMaster::write(UnitId unit, const Write& write) {
   return outcome(
       bits ? ::modbus_write_bits(context_.get(), write.address, count, levels.data())
            : ::modbus_write_registers(context_.get(), write.address, count, write.words.data()));
+}
+
+// libmodbus can send a user-defined function, but cannot tell where its reply ends.
+Result<Bytes> NamedMaster::call(UnitId unit, const CommandCall& call) {
+  constexpr std::size_t header_size = 7;
+  Bytes request{unit};
+  append(request, call_request(call));
+  if (request.size() > max_pdu_size + 1) {
+    return Error{Fault::invalid, "its arguments are too long for one request"};
+  }
+  static_cast<void>(outcome(
+      ::modbus_send_raw_request(context_.get(), request.data(), static_cast<int>(request.size()))));
+  const std::size_t length = word_at(receive(header_size), 4);
+  auto reply = receive(std::max<std::size_t>(length, 2) - 1);
+  const auto exception = exception_in(reply);
+  return exception == Exception::none ? Result(std::move(reply)) : refusal_for(exception);
+}
+
+Bytes NamedMaster::receive(std::size_t size) {
+  Bytes bytes(size);
+  pollfd socket{.fd = ::modbus_get_socket(context_.get()), .events = POLLIN};
+  for (std::size_t filled = 0; filled < size;) {
+    const auto count = ::poll(&socket, 1, reply_timeout_seconds * 1000) > 0
+                           ? ::read(socket.fd, &bytes[filled], size - filled)
+                           : 0;
+    if (count <= 0) {
+      throw std::runtime_error("there is no reply from " + gateway_.text() +
+                               ", so the command may have run, or may still run");
+    }
+    filled += static_cast<std::size_t>(count);
+  }
+  return bytes;
 }
 
 }  // namespace regbridge

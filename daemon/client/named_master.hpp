@@ -17,10 +17,13 @@ class NamedMaster {
   /// They have to lie close together in one table of one unit.
   Result<Values> read(const std::vector<const Located*>& points);
   Status write(UnitId unit, const Write& write);
+  /// Returns the reply's PDU once the command has ended.
+  Result<Bytes> call(UnitId unit, const CommandCall& call);
 
  private:
   Status outcome(int result);
   void select(UnitId unit);
+  Bytes receive(std::size_t size);
 
   Endpoint gateway_;
   std::unique_ptr<modbus_t, void (*)(modbus_t*)> context_;

@@ -6,7 +6,7 @@
 #include <iostream>
 #include <thread>
 
-#include "port/serial_line.hpp"
+#include "system/serial_line.hpp"
 
 namespace regbridge {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "api/adapter.hpp"
-#include "registers/image.hpp"
 #include "registers/layout.hpp"
+#include "registers/rules.hpp"
 
 namespace regbridge {
 
@@ -61,20 +61,6 @@ struct PortConfig {
   bool operator==(const PortConfig&) const = default;
 };
 
-/// How the worker treats a device.
-struct Policy {
-  Duration timeout{};
-  int retries = 0;
-  bool retry_writes = false;
-  int offline_after = 0;
-  Duration max_backoff{};
-  Duration deadline{};
-  /// Zero for never.
-  Duration refresh{};
-  bool failsafe_on_shutdown = false;
-  bool retain = false;
-};
-
 struct DeviceConfig {
   std::string name;
   const AdapterType* type = nullptr;
@@ -82,7 +68,7 @@ struct DeviceConfig {
   std::size_t port = 0;
   std::vector<UnitId> units;
   Policy policy;
-  ImageRules rules;
+  PointRules rules;
   Setting options;
   /// Its own, and then its adapter's.
   std::vector<std::pair<std::string, std::string>> line_defaults;

@@ -27,7 +27,7 @@ Policy policy_of(const Setting& options) {
           .retain = options["retain"].flag()};
 }
 
-ImageRules rules_of(const Setting& options) {
+PointRules rules_of(const Setting& options) {
   const auto& stale_after = options["stale_after"];
   return {.encoding = {word_order_named(options["word_order"].text), options["swap_text"].flag()},
           .status_address = options["status_address"].integer<Address>(),

@@ -1,4 +1,4 @@
-// A unit's adapter that is never run, for what it declares.
+// A unit's adapter, with all that it has declared.
 #pragma once
 
 #include "api/setup.hpp"
@@ -6,17 +6,28 @@
 
 namespace regbridge {
 
-struct Draft {
-  Draft(const DeviceConfig& device, std::size_t position, const PortConfig& port) {
+struct DeclaredUnit {
+  DeclaredUnit(const DeviceConfig& device, std::size_t position, const PortConfig& port,
+               PortState& port_state) {
     const auto placement = device.placement(position, port);
-    Setup setup(placement, state, blueprint);
+    Setup setup(placement, port_state, blueprint);
     adapter = device.type->create(setup);
+    for (auto& output : blueprint.points.outputs) {
+      if (output.target.empty() && blueprint.bus_address) {
+        output.target = "address " + std::to_string(*blueprint.bus_address);
+      }
+    }
   }
-  Draft(const Draft&) = delete;
 
-  PortState state;
   Blueprint blueprint;
   std::unique_ptr<Adapter> adapter;
+};
+
+/// One that is never run. It only tells what a unit would declare.
+struct Draft : private PortState, DeclaredUnit {
+  Draft(const DeviceConfig& device, std::size_t position, const PortConfig& port)
+      : DeclaredUnit(device, position, port, *this) {}
+  Draft(const Draft&) = delete;
 };
 
 }  // namespace regbridge

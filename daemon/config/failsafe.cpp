@@ -2,6 +2,7 @@
 
 #include "config/typed_value.hpp"
 #include "config/wording.hpp"
+#include "registers/image.hpp"
 
 namespace regbridge {
 namespace {
@@ -13,7 +14,7 @@ std::optional<Write> read_safe_value(const Setting& entry, const Image& image, E
   for (const auto& item : entry.items) {
     typed.push_back(item.text);
   }
-  for (const auto& point : image.points()) {
+  for (const auto& point : image.map.points) {
     if (point.role != Role::output) {
       continue;
     }
@@ -26,7 +27,7 @@ std::optional<Write> read_safe_value(const Setting& entry, const Image& image, E
       typed.assign(point.field.count, entry.items.at(0).text);
     }
     const auto write = write_for(point, typed, encoding);
-    if (write && image.plan(*write).refusal == Exception::none) {
+    if (write && image.plan(*write, image.outputs).refusal == Exception::none) {
       return *write;
     }
     problems.push_back({entry.place,
@@ -61,7 +62,7 @@ std::vector<Write> read_failsafe(const DeviceConfig& device, const Blueprint& bl
                         applied ? "add 'failsafe: {OUTPUT: VALUE}'"
                                 : "add 'watchdog: 5s' or 'failsafe_on_shutdown: true'"});
   }
-  UnitStatus status;
+  const UnitStatus status;
   const Image image(blueprint.points, device.rules, status);
   std::vector<Write> writes;
   for (const auto& entry : values.items) {

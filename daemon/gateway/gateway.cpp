@@ -7,6 +7,8 @@
 #include "api/text.hpp"
 #include "gateway/service_manager.hpp"
 #include "os/open_files.hpp"
+#include "system/state_file.hpp"
+#include "system/transports.hpp"
 #include "version.hpp"
 
 namespace regbridge {
@@ -39,37 +41,43 @@ void check_open_file_limit(const Config& config, std::size_t limit) {
   }
 }
 
+std::unique_ptr<Transport> make_transport(Simulation* simulation, PortConfig port) {
+  if (simulation != nullptr) {
+    port.serial.direction = Direction::hardware;
+    port.serial.path = "the simulated port";
+    port.tcp.reset();
+    return make_serial_transport(
+        port, [simulation, name = port.name] { return simulation->connect(name); });
+  }
+  return port.tcp ? make_tcp_transport(port)
+                  : make_serial_transport(port, [path = port.serial.path] { return path; });
+}
+
 }  // namespace
 
 Gateway::Gateway(const Config& config, bool simulate, Loader load)
     : load_(std::move(load)),
       open_files_(raise_open_file_limit()),
-      keeper_(simulate),
+      host_([this](std::function<void()> call) { loop_.post(std::move(call)); }),
       simulation_(simulate ? std::make_unique<Simulation>() : nullptr),
-      ports_(keeper_, simulation_.get()),
-      router_(keeper_, Clock::now()),
-      modbus_(loop_, router_, stats_),
-      site_{structure_mutex_,
-            config_,
-            ports_.ports(),
-            stats_,
-            gateway_stats_,
-            keeper_,
-            simulation_.get(),
-            [this] { return stalled(); },
-            loop_,
-            router_,
-            modbus_} {
+      core_(
+          host_, std::bind_front(make_transport, simulation_.get()),
+          [](const std::string& path) { return std::make_unique<StateFile>(path); }, simulate),
+      modbus_(loop_, core_.router(), stats_),
+      site_{
+          structure_mutex_, config_,           core_.ports().ports(),        stats_, gateway_stats_,
+          core_.store(),    simulation_.get(), [this] { return stalled(); }, loop_,  core_.router(),
+          modbus_} {
   loop_.on_signals({SIGTERM, SIGINT, SIGHUP},
                    [this](int number) { number == SIGHUP ? reload() : loop_.stop(); });
   configure_servers(config);
   spdlog::info("regbridge {} is running{}", version, simulate ? " with simulated devices" : "");
-  switch_ports(config);
+  switch_ports(std::make_shared<const Config>(config));
   log_addresses();
   loop_.every(1s, [this] {
     last_tick_ = Clock::now();
     modbus_.close_idle_connections(last_tick_);
-    keeper_.give_up_overdue();
+    core_.tick();
     return true;
   });
   if (const auto limit = service_manager::watchdog_limit()) {
@@ -119,12 +127,14 @@ void Gateway::log_addresses() {
   logged_addresses_ = lines;
 }
 
-void Gateway::switch_ports(const Config& config) {
-  spdlog::set_level(spdlog::level::from_str(config.log_level));
+void Gateway::switch_ports(const std::shared_ptr<const Config>& config) {
+  spdlog::set_level(spdlog::level::from_str(config->log_level));
   const std::lock_guard lock(structure_mutex_);
-  config_ = std::make_shared<const Config>(config);
-  ports_.switch_to(config);
-  router_.assign(ports_.ports(), config);
+  config_ = config;
+  if (simulation_) {
+    simulation_->configure(*config);
+  }
+  core_.switch_to(*config);
 }
 
 void Gateway::reload() {
@@ -135,9 +145,9 @@ void Gateway::reload() {
   service_manager::reloading();
   try {
     auto config = load_();
-    check_room_for_ports(config, ports_.ports().size());
+    check_room_for_ports(config, core_.ports().ports().size());
     configure_servers(config);
-    pending_ = std::move(config);
+    pending_ = std::make_shared<const Config>(std::move(config));
   } catch (const std::runtime_error& error) {
     for (const auto line : split(trim(error.what()), '\n')) {
       spdlog::error("not reloaded: {}", line);
@@ -147,9 +157,8 @@ void Gateway::reload() {
     service_manager::ready(std::string("Not reloaded: ") + error.what());
     return;
   }
-  // An exchange that is under way is not broken off, and masters are served meanwhile.
   loop_.every(2ms, [this] {
-    const bool ready = ports_.prepare_for(pending_.value());
+    const bool ready = core_.prepare_for(pending_);
     if (ready) {
       finish_reload();
     }
@@ -158,7 +167,7 @@ void Gateway::reload() {
 }
 
 void Gateway::finish_reload() {
-  switch_ports(std::exchange(pending_, std::nullopt).value());
+  switch_ports(std::exchange(pending_, nullptr));
   log_addresses();
   spdlog::info("reloaded");
   gateway_stats_.last_reload_refused = false;
@@ -169,11 +178,11 @@ void Gateway::finish_reload() {
   }
 }
 
-void Gateway::when_online(Duration patience, std::function<void()> call) {
-  loop_.every(50ms, [this, give_up = Clock::now() + patience, call = std::move(call)] {
-    for (const auto& port : ports_.ports()) {
+void Gateway::when_online(Duration longest_wait, std::function<void()> call) {
+  loop_.every(50ms, [this, give_up = Clock::now() + longest_wait, call = std::move(call)] {
+    for (const auto& port : core_.ports().ports()) {
       for (const auto& unit : port->units()) {
-        if (unit->image() != nullptr && !unit->status().online && Clock::now() < give_up) {
+        if (unit->with_points() != nullptr && !unit->status().online && Clock::now() < give_up) {
           return true;
         }
       }
@@ -195,10 +204,8 @@ std::vector<std::string> Gateway::stalled() const {
   if (last_tick_.load() < long_ago) {
     names.emplace_back("the Modbus server");
   }
-  for (const auto& port : ports_.ports()) {
-    if (!port->halted() && port->last_progress() < long_ago) {
-      names.push_back("port " + port->config().name);
-    }
+  for (const auto& name : core_.ports().stalled_since(long_ago)) {
+    names.push_back("port " + name);
   }
   return names;
 }

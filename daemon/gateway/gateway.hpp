@@ -1,8 +1,9 @@
-// The running gateway: ports, servers and simulators, put together from a configuration.
+// The running gateway: the core, with real ports, servers, signals and the state file around it.
 #pragma once
 
-#include "gateway/port_set.hpp"
+#include "core/core.hpp"
 #include "http/site.hpp"
+#include "system/system_host.hpp"
 
 namespace regbridge {
 
@@ -18,8 +19,8 @@ class Gateway {
   [[nodiscard]] std::vector<Endpoint> modbus_addresses() const { return modbus_.addresses(); }
   [[nodiscard]] std::vector<Endpoint> http_addresses() const { return http_->addresses(); }
 
-  /// Calls back once every unit that has points is online, or when the patience is used up.
-  void when_online(Duration patience, std::function<void()> call);
+  /// Calls back once every unit that has points is online, or when the time is up.
+  void when_online(Duration longest_wait, std::function<void()> call);
   /// Serves until SIGTERM or SIGINT, and reloads at SIGHUP.
   void run();
 
@@ -27,7 +28,7 @@ class Gateway {
   /// Throws std::runtime_error, having changed nothing.
   void configure_servers(const Config& config);
   void log_addresses();
-  void switch_ports(const Config& config);
+  void switch_ports(const std::shared_ptr<const Config>& config);
   void reload();
   void finish_reload();
 
@@ -41,13 +42,12 @@ class Gateway {
   std::atomic<Time> last_tick_ = Clock::now();
   ServerStats stats_;
   GatewayStats gateway_stats_;
-  Keeper keeper_;
+  SystemHost host_;
   std::unique_ptr<Simulation> simulation_;
   /// Keeps the HTTP thread away while ports and devices come and go.
   std::mutex structure_mutex_;
   std::shared_ptr<const Config> config_;
-  PortSet ports_;
-  Router router_;
+  Core core_;
   ModbusServer modbus_;
   Site site_;
   std::vector<Endpoint> http_listen_;
@@ -55,7 +55,7 @@ class Gateway {
 
   std::vector<std::string> logged_addresses_;
   /// The configuration that the workers are making way for.
-  std::optional<Config> pending_;
+  std::shared_ptr<const Config> pending_;
   bool reload_again_ = false;
 };
 

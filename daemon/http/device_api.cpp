@@ -33,19 +33,101 @@ Json engineering(const Field& field, const Value& value) {
   return numbers.size() == 1 ? numbers[0] : numbers;
 }
 
+const Point* find_point(std::span<const Point> points, const std::string& name) {
+  const auto found =
+      std::ranges::find(points, name, [](const Point& each) { return each.field.name; });
+  return found != points.end() ? &*found : nullptr;
+}
+
+std::vector<std::string> typed_values(const Json& value) {
+  std::vector<std::string> typed;
+  for (const auto& item : value) {
+    typed.push_back(typed_text(item));
+  }
+  return typed;
+}
+
+/// A value for a trigger runs its command, and 0 does nothing. The trigger itself may be a PLC's,
+/// and is left alone.
+Result<Operation> write_or_call_for(const Point& point, const Json& value, Encoding encoding) {
+  const auto write = write_for(point, typed_values(value), encoding);
+  if (!write) {
+    return write.error();
+  }
+  if (point.role != Role::trigger) {
+    return Operation{.write = *write};
+  }
+  return write->words[0] == 0 ? Operation{}
+                              : Operation{.call = CommandCall{write->address, {}, write->words[0]}};
+}
+
+Result<Operation> call_for(std::span<const Point> points, const Point& trigger,
+                           const Json& arguments, Encoding encoding) {
+  const auto prefix = trigger.field.name.substr(0, trigger.field.name.rfind('.') + 1);
+  CommandCall call{trigger.field.address};
+  for (const auto& item : arguments.items()) {
+    const auto& name = item.key();
+    const auto* point = find_point(points, prefix + name);
+    if (point == nullptr || point->role != Role::argument) {
+      return Error{Fault::invalid, "the command has no argument '" + escaped(name) + "'"};
+    }
+    const auto write = write_for(*point, typed_values(item.value()), encoding);
+    if (!write) {
+      return Error{Fault::invalid, "for '" + name + "', " + write.error().detail};
+    }
+    call.arguments.push_back(*write);
+  }
+  return Operation{.call = call};
+}
+
+HttpResponse response_for(const Bytes& reply, const std::vector<Field>& results,
+                          Encoding encoding) {
+  if (const auto exception = exception_in(reply); exception != Exception::none) {
+    return json_response({{"error", meaning_of(exception)}, {"exception", exception}}, 409);
+  }
+  auto body = Json::object();
+  const auto values = results_in(reply, results, encoding);
+  for (std::size_t index = 0; index < values.size(); ++index) {
+    body[results[index].name] = engineering(results[index], values[index]);
+  }
+  return json_response(body);
+}
+
+void submit(const Site& site, UnitId unit, const Operation& operation,
+            std::function<void(Bytes)> answer) {
+  Request request{.unit = unit,
+                  .pdu = operation.write ? request_for(*operation.write) : Bytes{call_function},
+                  .operation = operation,
+                  .arrived = Clock::now(),
+                  .answer = std::move(answer),
+                  .sender = Sender::page};
+  if (request.pdu.size() > max_pdu_size) {
+    request.answer(exception_reply(request.pdu[0], Exception::illegal_value));
+    return;
+  }
+  // After a reload, the unit id or the address may mean something else.
+  site.server_loop.post([&site, config = site.config, request] {
+    if (config == site.config) {
+      site.router.submit(request);
+    } else {
+      request.answer(exception_reply(request.pdu[0], Exception::busy));
+    }
+  });
+}
+
 }  // namespace
 
 HttpResponse serve_device(const Site& site, std::string_view device) {
-  const auto* unit = find_unit(site, device);
+  auto* unit = find_unit(site, device);
   if (unit == nullptr) {
     return json_error(404, "there is no such device: /api/status lists them");
   }
   Json body{{"points", Json::array()}, {"events", Json::array()}};
-  if (unit->image() == nullptr) {
+  if (unit->with_points() == nullptr) {
     return json_response(body);
   }
-  const auto& points = unit->image()->points();
-  const auto view = unit->image()->inspect(Clock::now(), events_shown);
+  const auto& points = unit->with_points()->points().points();
+  const auto view = unit->with_points()->points().lock().image.inspect(Clock::now(), events_shown);
   for (const auto index : address_order(points)) {
     const auto& point = points[index];
     const auto& [words, age, servable] = view.points[index];
@@ -77,48 +159,38 @@ HttpResponse serve_device(const Site& site, std::string_view device) {
 std::optional<HttpResponse> write_point(const Site& site, std::string_view device,
                                         std::string_view point, const HttpRequest& request,
                                         const HttpServer::Respond& later) {
-  const auto* unit = find_unit(site, device);
-  const auto points = unit != nullptr && unit->image() != nullptr
-                          ? std::span(unit->image()->points())
+  auto* unit = find_unit(site, device);
+  const auto points = unit != nullptr && unit->with_points() != nullptr
+                          ? std::span(unit->with_points()->points().points())
                           : std::span<const Point>();
-  const auto found =
-      std::ranges::find(points, point, [](const Point& each) { return each.field.name; });
-  if (found == points.end() || !found->writable()) {
-    return json_error(404, "there is no such point to write");
+  const auto* found = find_point(points, std::string(point));
+  found = found != nullptr ? found : find_point(points, std::string(point) + ".trigger");
+  if (found == nullptr || !found->writable()) {
+    return json_error(404, "there is no such point to write, or command to run");
   }
   const auto body = json_in(request);
-  if (!body.is_object() || !body.contains("value")) {
-    return json_error(400, R"(send {"value": ...}, in engineering units)");
+  const bool names_command = found->field.name != point;
+  if (!body.is_object() || (!names_command && !body.contains("value"))) {
+    return json_error(400, names_command ? R"(send {"ARGUMENT": ..., ...}, in engineering units)"
+                                         : R"(send {"value": ...}, in engineering units)");
   }
-  std::vector<std::string> typed;
-  for (const auto& item : body["value"]) {
-    typed.push_back(typed_text(item));
+  const auto encoding = unit->device().config.rules.encoding;
+  const auto operation = names_command ? call_for(points, *found, body, encoding)
+                                       : write_or_call_for(*found, body["value"], encoding);
+  if (!operation) {
+    return json_error(400, operation.error().detail);
   }
-  const auto write = write_for(*found, typed, unit->device().config.rules.encoding);
-  if (!write) {
-    return json_error(400, write.error().detail);
+  if (!operation->changes_something()) {
+    return json_response(Json::object());
   }
-  spdlog::info("HTTP client {} writes {}.{} = {}", request.peer.text(), device, point,
-               escaped(fmt::format("{}", fmt::join(typed, " "))));
-  Request modbus{.unit = unit->id(),
-                 .pdu = request_for(*write),
-                 .arrived = Clock::now(),
-                 .answer = [later](const Bytes& reply) {
-                   later([exception = exception_in(reply)] {
-                     return exception == Exception::none
-                                ? json_response(Json::object())
-                                : json_response(
-                                      {{"error", meaning_of(exception)}, {"exception", exception}},
-                                      409);
-                   });
-                 }};
-  // After a reload, the unit id or the address may mean something else.
-  site.server_loop.post([&site, config = site.config, modbus] {
-    if (config == site.config) {
-      site.router.submit(modbus);
-    } else {
-      modbus.answer(exception_reply(modbus.pdu[0], Exception::busy));
-    }
+  spdlog::info(
+      "HTTP client {} {} {}.{} = {}", request.peer.text(), names_command ? "runs" : "writes",
+      device, point,
+      escaped(names_command ? body.dump(-1, ' ', false, Json::error_handler_t::replace)
+                            : fmt::format("{}", fmt::join(typed_values(body["value"]), " "))));
+  const auto results = operation->call ? results_of(points, *found) : std::vector<Field>{};
+  submit(site, unit->id(), *operation, [later, results, encoding](const Bytes& reply) {
+    later([=] { return response_for(reply, results, encoding); });
   });
   return std::nullopt;
 }

@@ -118,7 +118,7 @@ void add_server(Families& out, const ServerStats& stats) {
               stats.foreign_frames);
 }
 
-void add_gateway(Families& out, const GatewayStats& stats, const Keeper& keeper) {
+void add_gateway(Families& out, const GatewayStats& stats, const StateStore& store) {
   for (const auto& [outcome, count] :
        {std::pair{"ok", &stats.reloads}, {"refused", &stats.refused_reloads}}) {
     out.counter("regbridge_reloads_total", "Reloads asked for.", with({}, "outcome", outcome),
@@ -127,15 +127,15 @@ void add_gateway(Families& out, const GatewayStats& stats, const Keeper& keeper)
   out.gauge("regbridge_configuration_ok", "0 if the last reload was refused.", {},
             !stats.last_reload_refused);
   out.gauge("regbridge_state_ok", "0 while the state file is not being kept.", {},
-            keeper.failure().empty());
+            store.failure().empty());
   out.counter("regbridge_state_writes_total", "Transactions written to the state file.", {},
-              static_cast<double>(keeper.commits()));
+              static_cast<double>(store.commits()));
 }
 
 /// What ports and devices both have.
 template <typename Stats>
 void add_traffic(Families& out, const std::string& prefix, const Labels& labels, const Stats& stats,
-                 std::size_t queue_depth) {
+                 std::ptrdiff_t queue_depth) {
   out.counter(prefix + "exchanges_total", "Frames sent.", labels, stats.exchanges);
   out.errors(prefix + "errors_total", labels, stats.errors);
   out.gauge(prefix + "queue_depth", "Requests that wait for the port.", labels, queue_depth);
@@ -181,17 +181,20 @@ void add_port(Families& out, const Port& port) {
               unit->status().online.load());
     out.gauge("regbridge_device_failsafe", "1 while its fail-safe values are in force.", own,
               unit->status().failsafe.load());
+    out.gauge("regbridge_device_undelivered_outputs", "Outputs whose value it has not taken yet.",
+              own, unit->status().undelivered.load());
   }
 }
 
 }  // namespace
 
 std::string expose_metrics(const ServerStats& server, const GatewayStats& gateway,
-                           const Keeper& keeper, const std::vector<std::unique_ptr<Port>>& ports) {
+                           const StateStore& store,
+                           const std::vector<std::unique_ptr<Port>>& ports) {
   Families out;
   add_process(out);
   add_server(out, server);
-  add_gateway(out, gateway, keeper);
+  add_gateway(out, gateway, store);
   for (const auto& port : ports) {
     add_port(out, *port);
   }

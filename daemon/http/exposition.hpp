@@ -8,6 +8,7 @@
 namespace regbridge {
 
 std::string expose_metrics(const ServerStats& server, const GatewayStats& gateway,
-                           const Keeper& keeper, const std::vector<std::unique_ptr<Port>>& ports);
+                           const StateStore& store,
+                           const std::vector<std::unique_ptr<Port>>& ports);
 
 }  // namespace regbridge

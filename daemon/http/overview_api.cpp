@@ -19,11 +19,11 @@ Json describe_port(const Port& port) {
           {"queue", port.queue_depth()}};
 }
 
-Json describe_unit(const Port& port, const Unit& unit) {
+Json describe_unit(const Port& port, Unit& unit) {
   const auto& status = unit.status();
   const bool open = port.stats().open;
-  const auto cause = open ? unit.offline_because.text() : port.stats().closed_because.text();
-  const bool unasked = open && cause.empty() && unit.image() == nullptr;
+  const auto cause = open ? unit.offline_cause() : port.stats().closed_because.text();
+  const bool unasked = open && cause.empty() && unit.with_points() == nullptr;
   return {{"name", unit.key()},
           {"device", unit.device().config.name},
           {"adapter", unit.device().config.type->name},
@@ -35,6 +35,7 @@ Json describe_unit(const Port& port, const Unit& unit) {
                                     : "offline"},
           {"cause", status.online ? "" : cause},
           {"failsafe", status.failsafe.load()},
+          {"undelivered", status.undelivered.load()},
           {"errors", status.errors.load()}};
 }
 
@@ -55,7 +56,7 @@ HttpResponse serve_status(const Site& site) {
                         {"writes", token                        ? "token"
                                    : site.simulation != nullptr ? "open"
                                                                 : "off"},
-                        {"state_failure", site.keeper.failure()},
+                        {"state_failure", site.store.failure()},
                         {"reload_refused", site.gateway_stats.last_reload_refused.load()},
                         {"ports", ports},
                         {"devices", devices}});

@@ -109,7 +109,7 @@ std::optional<HttpResponse> Site::serve(const HttpRequest& request,
   }
   if (request.path == "/metrics") {
     return HttpResponse{200, "text/plain; version=0.0.4; charset=utf-8",
-                        expose_metrics(server_stats, gateway_stats, keeper, ports)};
+                        expose_metrics(server_stats, gateway_stats, store, ports)};
   }
   if (request.path == "/healthz") {
     const auto names = stalled();

@@ -19,7 +19,7 @@ struct Site {
 
   const ServerStats& server_stats;
   const GatewayStats& gateway_stats;
-  const Keeper& keeper;
+  const StateStore& store;
   /// Null for real devices.
   Simulation* simulation;
   /// The threads that have stopped making progress. Needs `structure`.

@@ -38,6 +38,8 @@ class Utilisation {
 };
 
 struct PortStats {
+  explicit PortStats(const Host& host) : traffic(host) {}
+
   std::atomic<bool> open = false;
   Note closed_because;
   /// A mistake in the settings or the wiring that the port suspects.

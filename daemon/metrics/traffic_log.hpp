@@ -8,7 +8,7 @@
 #include <mutex>
 
 #include "api/bytes.hpp"
-#include "api/time.hpp"
+#include "host/host.hpp"
 
 namespace regbridge {
 
@@ -21,12 +21,14 @@ class TrafficLog {
     std::string meaning;
     std::string device;
     std::uint64_t number = 0;
-    std::chrono::system_clock::time_point time = std::chrono::system_clock::now();
+    std::chrono::system_clock::time_point time;
   };
+
+  explicit TrafficLog(const Host& host) : host_(host) {}
 
   [[nodiscard]] bool is_watched() const {
     const Time until = watched_until_.load(std::memory_order_relaxed);
-    return until != Time{} && Clock::now() < until;
+    return until != Time{} && host_.now() < until;
   }
 
   /// Rejected bytes that follow one another become one entry.
@@ -39,6 +41,7 @@ class TrafficLog {
       return;
     }
     entry.number = ++count_;
+    entry.time = host_.calendar_time();
     entries_.push_back(std::move(entry));
     if (entries_.size() > capacity) {
       entries_.pop_front();
@@ -47,7 +50,7 @@ class TrafficLog {
 
   /// Those after this number. Recording goes on for a while.
   std::vector<Entry> watch(std::uint64_t after) {
-    watched_until_ = Clock::now() + 30s;
+    watched_until_ = host_.now() + 30s;
     const std::lock_guard lock(mutex_);
     delivered_ = count_;
     return {std::ranges::upper_bound(entries_, after > count_ ? 0 : after, {}, &Entry::number),
@@ -57,6 +60,7 @@ class TrafficLog {
  private:
   static constexpr std::size_t capacity = 1000;
 
+  const Host& host_;
   std::atomic<Time> watched_until_ = Time{};
   std::mutex mutex_;
   std::deque<Entry> entries_;

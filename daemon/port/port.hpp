@@ -1,19 +1,18 @@
-// A port, its units, and the worker that serves them.
+// A port and its units. It has no thread of its own: a worker calls `step` in a loop.
 #pragma once
 
-#include <thread>
-
-#include "port/agenda.hpp"
-#include "port/framed_link.hpp"
-#include "port/read_cache.hpp"
+#include "port/last_values.hpp"
+#include "port/line_monitor.hpp"
+#include "port/port_connection.hpp"
+#include "units/handover.hpp"
 
 namespace regbridge {
 
 class Port final : private LinkOwner {
  public:
-  /// It begins halted, and without devices.
-  Port(PortConfig config, std::unique_ptr<Transport> transport, Keeper& keeper,
-       PortState state = {});
+  /// It begins closed, and without devices.
+  Port(PortConfig config, std::unique_ptr<Transport> transport, Host& host, StateStore& store,
+       PortState adapter_state = {});
   ~Port() override;
 
   // For any thread.
@@ -24,87 +23,60 @@ class Port final : private LinkOwner {
   [[nodiscard]] const std::vector<std::unique_ptr<Unit>>& units() const { return units_; }
   [[nodiscard]] const PortStats& stats() const { return stats_; }
   [[nodiscard]] TrafficLog& traffic() { return stats_.traffic; }
-  [[nodiscard]] std::size_t queue_depth() const { return jobs_.size(); }
-  /// When the worker last showed that it lives, which it does every few seconds at least.
+  [[nodiscard]] std::ptrdiff_t queue_depth() const { return context_.queued; }
+  /// When its worker last showed that it lives, which it does about once a second.
   [[nodiscard]] Time last_progress() const { return last_progress_; }
+  /// Makes the `step` that is waiting, or else the next one, return.
+  void wake() { transport_->interrupt(); }
+  /// The gateway stops. The task that is under way gets a moment to end.
+  void begin_stop();
 
-  /// Starts the worker's thread.
-  void start();
-  /// Asks it to apply what is to be applied at shutdown, and to close the port. The destructor
-  /// waits for that.
-  void stop();
-  /// Asks it to end after its turn, with the port left open. True once it has.
-  bool halt();
-  [[nodiscard]] bool halted() const { return !running_; }
-
-  [[nodiscard]] bool has_just(const std::vector<DeviceConfig>& devices) const;
-  // While it is halted.
-  /// Gives what the units of the other devices leave behind.
-  Mementos retire_all_but(const std::vector<DeviceConfig>& devices);
-  /// For the port that takes over its line, once it has no devices.
-  PortState bequeath() { return std::move(state_); }
-  /// Adds those that it does not have.
-  void adopt(const std::vector<DeviceConfig>& devices, Mementos& inheritance);
-
-  /// Any request but a read of the image, for one of this port's units.
-  void submit(Unit& unit, Request request);
-  void submit_broadcast(Unit& sender, Request request);
-
-  /// One round of the worker's loop, waiting until `limit` at most. Tests on virtual time call this
-  /// in place of `start`.
+  // For its worker.
+  /// Runs one task, or waits for one until `limit` at most.
   void step(Time limit);
+  /// Stops the units that the next configuration does not take over, and sends them their last
+  /// values. Closes the port if that configuration does not have it.
+  void retire_for(const Config& next);
+
+  // While no worker runs it.
+  [[nodiscard]] bool has_just(const std::vector<DeviceConfig>& devices) const;
+  /// Returns the state of the units that it removes.
+  Handovers remove_all_but(const std::vector<DeviceConfig>& devices);
+  /// Adds the devices that it does not have.
+  void add(const std::vector<DeviceConfig>& devices, Handovers& handovers);
+  /// For the port that takes over its line, once it has no devices.
+  PortState take_adapter_state() { return std::move(context_.adapter_state); }
 
  private:
-  Cut offer(ByteView bytes, bool silent, std::size_t sound_size) override;
-  void noise() override;
-  void witness(ByteView frame, bool sent) override;
-  void record(const Unit& unit, std::string_view kind, ByteView frame);
-  void note_sense();
-  void note_garbled(Unit& unit, const Error& error);
   Status interruption() override;
+  [[nodiscard]] Time next_check() const override;
+  [[nodiscard]] Time cancel_at() const;
 
-  void leave_outputs_safe(Time until);
-  void join();
-  void submit_write(Unit& unit, Request request);
-  void enqueue(Job job);
-  void try_to_open(Time limit);
-  bool reconnect();
-  void note_opening();
-  void lose_link(const std::string& cause);
-  Status take_turn(Turn& turn);
+  /// Runs a call into the unit, with the port's bookkeeping. True if it has used the wire.
+  bool run(Unit& unit, const std::function<Status()>& action, Status& status);
+  void run_task(const Task& task);
+  void idle(Time until);
+  void send_last_values(LastValues& values);
 
   const PortConfig config_;
-  std::unique_ptr<Transport> transport_;
-  Keeper& keeper_;
+  const std::unique_ptr<Transport> transport_;
+  Host& host_;
   PortStats stats_;
-  PortState state_;
+  FramedLink link_;
+  PortContext context_;
   std::vector<std::unique_ptr<DeviceRecord>> devices_;
   std::vector<std::unique_ptr<Unit>> units_;
-  JobQueue jobs_;
-  ReadCache cache_;
-  Agenda agenda_;
-  FramedLink link_;
+  LineMonitor monitor_;
+  PortConnection connection_;
+  Scheduler scheduler_;
 
-  /// The unit whose turn it is, and its incarnation when the turn began.
+  /// The unit whose task is running, and its incarnation when the task began.
   Unit* current_ = nullptr;
   std::uint64_t incarnation_ = 0;
-  Time opened_at_;
-  std::uint64_t answers_at_opening_ = 0;
-  Time next_opening_;
-  /// Since the last frame that was understood.
-  int stretches_of_noise_ = 0;
-  /// The failure last logged, which is not logged again until the port has worked for a while.
-  std::string complaint_;
-
   std::atomic<Time> last_progress_;
-  /// From then on, turns are broken off.
-  std::atomic<Time> cancel_at_ = never;
-  std::atomic<bool> halting_ = false;
-  std::atomic<bool> running_ = false;
-  bool stopping_ = false;
-  std::thread thread_;
-  /// Ends the worker at shutdown, and then applies the fail-safe values.
-  std::thread farewell_;
+  std::atomic<Time> stop_began_ = never;
+  /// Set while last values are being sent.
+  std::optional<Time> last_values_until_;
 };
 
 }  // namespace regbridge

@@ -92,62 +92,62 @@ std::vector<std::map<std::size_t, Value>> EventQueue::oldest(std::size_t most) c
   return events;
 }
 
-void EventQueue::save_head(Memento& memento) const {
+void EventQueue::save_head(UnitSnapshot& snapshot) const {
   if (removed_ == 0 && queue_.empty()) {
     return;
   }
   const auto name = row_name();
-  memento[name] = {field_names(),
-                   last_sequence_,
-                   removed_,
-                   memory_.word(points_.ack),
-                   memory_.word(points_.count),
-                   memory_.word(points_.lost)};
-  auto& last = memento[name + " last"];
+  snapshot[name] = {field_names(),
+                    last_sequence_,
+                    removed_,
+                    memory_.word(points_.ack),
+                    memory_.word(points_.count),
+                    memory_.word(points_.lost)};
+  auto& last = snapshot[name + " last"];
   for (const auto point : points_.last) {
     last.push_back(memory_.decoded(point, memory_.words(point)));
   }
 }
 
-void EventQueue::save_entries(Revision& revision, Numbers& saved) const {
+void EventQueue::save_entries(RowChanges& rows, Numbers& saved) const {
   const auto prefix = row_name() + " ";
   const Numbers now{removed_, removed_ + queue_.size()};
   for (auto number = saved.begin; number < std::min(saved.end, now.begin); ++number) {
-    revision[prefix + std::to_string(number)] = std::nullopt;
+    rows[prefix + std::to_string(number)] = std::nullopt;
   }
   for (auto number = std::max(saved.end, now.begin); number < now.end; ++number) {
-    revision[prefix + std::to_string(number)] = values_of(queue_[number - removed_]);
+    rows[prefix + std::to_string(number)] = values_of(queue_[number - removed_]);
   }
   saved = now;
 }
 
-void EventQueue::load(Memento& memento) {
+void EventQueue::load(UnitSnapshot& snapshot) {
   const auto name = row_name();
-  const auto head = memento.find(name);
-  if (head == memento.end() || head->second.size() != 6 || head->second[0].text != field_names() ||
+  const auto head = snapshot.find(name);
+  if (head == snapshot.end() || head->second.size() != 6 || head->second[0].text != field_names() ||
       std::any_of(head->second.begin() + 1, head->second.end(),
                   [](const Value& each) { return each.numbers.size() != 1; })) {
     return;
   }
-  const auto counters = memento.extract(head).mapped();
+  const auto counters = snapshot.extract(head).mapped();
   last_sequence_ = counters[1].integer<std::uint16_t>();
   removed_ = counters[2].integer<std::uint64_t>();
   memory_.store_value(points_.ack, counters[3]);
   memory_.store_value(points_.count, counters[4]);
   memory_.store_value(points_.lost, counters[5]);
-  const auto last = memento.extract(name + " last");
+  const auto last = snapshot.extract(name + " last");
   for (std::size_t index = 0; last && index < std::min(last.mapped().size(), points_.last.size());
        ++index) {
     memory_.store_value(points_.last[index], last.mapped()[index]);
   }
   for (auto number = removed_;; ++number) {
-    const auto row = memento.find(name + " " + std::to_string(number));
-    if (row == memento.end()) {
+    const auto row = snapshot.find(name + " " + std::to_string(number));
+    if (row == snapshot.end()) {
       break;
     }
     if (auto entry = entry_of(row->second)) {
       queue_.push_back(std::move(*entry));
-      memento.erase(row);
+      snapshot.erase(row);
     } else {
       count(points_.lost);
     }

@@ -30,11 +30,11 @@ class EventQueue {
   };
 
   /// All but the entries.
-  void save_head(Memento& memento) const;
+  void save_head(UnitSnapshot& snapshot) const;
   /// The entries that have come and gone since `saved`, which is brought up to date.
-  void save_entries(Revision& revision, Numbers& saved) const;
+  void save_entries(RowChanges& rows, Numbers& saved) const;
   /// Takes its rows, unless the event's fields have changed since.
-  void load(Memento& memento);
+  void load(UnitSnapshot& snapshot);
 
  private:
   [[nodiscard]] std::string row_name() const;

@@ -41,6 +41,20 @@ bool parse_single(Cursor& in, std::uint8_t code, Operation& operation) {
   return true;
 }
 
+/// The trigger's address, and then any number of blocks: address, count, registers.
+bool parse_call(Cursor& in, Operation& operation) {
+  auto& call = operation.call.emplace(CommandCall{.trigger = in.u16()});
+  while (in.good() && !in.rest().empty()) {
+    const auto address = in.u16();
+    const std::size_t count = in.u8();
+    if (count == 0) {
+      return false;
+    }
+    call.arguments.push_back({Table::registers, address, unpack_registers(in.take(2 * count))});
+  }
+  return true;
+}
+
 Bytes identify(ByteView request, const Identity& identity) {
   constexpr std::uint8_t basic = 1;
   constexpr std::uint8_t single = 4;
@@ -101,6 +115,9 @@ Operation parse_operation(ByteView request) {
       valid = parse_read(in, Table::registers, operation) &&
               parse_block(in, Table::registers, max_read_write_registers, operation);
       break;
+    case call_function:
+      valid = parse_call(in, operation);
+      break;
     default:
       return {.refusal = Exception::illegal_function};
   }
@@ -110,24 +127,67 @@ Operation parse_operation(ByteView request) {
   return operation;
 }
 
-void append_reply(Bytes& out, ByteView request, const Operation& operation, Readable& unit,
-                  Time now) {
-  if (!operation.read) {
-    append(out, confirmation_of(request).value());
-    return;
-  }
-  const auto& range = *operation.read;
+ChangeNumber append_read_reply(Bytes& out, std::uint8_t code, const Range& range, Readable& unit,
+                               Time now) {
   std::array<std::uint16_t, max_read_bits> buffer;
   const auto words = std::span(buffer).first(range.count);
-  if (const auto exception = unit.read(range, now, words); exception != Exception::none) {
-    append(out, exception_reply(request[0], exception));
-  } else if (range.table == Table::bits) {
-    append(out, {request[0], low_byte((range.count + 7) / 8)});
+  const auto result = unit.read(range, now, words);
+  if (result.exception != Exception::none) {
+    append(out, exception_reply(code, result.exception));
+    return 0;
+  }
+  if (range.table == Table::bits) {
+    append(out, {code, low_byte((range.count + 7) / 8)});
     append_bits(out, words);
   } else {
-    append(out, {request[0], low_byte(2 * range.count)});
+    append(out, {code, low_byte(2 * range.count)});
     append_registers(out, words);
   }
+  return result.change;
+}
+
+Bytes call_reply(const std::vector<Words>& results) {
+  Bytes reply{call_function, 0};
+  for (const auto& words : results) {
+    if (reply.size() + 2 * words.size() > max_pdu_size) {
+      break;
+    }
+    append_registers(reply, words);
+  }
+  reply[1] = low_byte(reply.size() - 2);
+  return reply;
+}
+
+Values results_in(ByteView reply, const std::vector<Field>& results, Encoding encoding) {
+  Values values;
+  Cursor in(reply);
+  in.take(2);
+  for (const auto& field : results) {
+    const auto words = unpack_registers(in.take(2 * field.size()));
+    if (!in.good()) {
+      break;
+    }
+    values.push_back(decode(field, words, encoding));
+  }
+  return values;
+}
+
+Bytes call_request(const CommandCall& call) {
+  std::vector<Write> blocks;
+  for (const auto& argument : call.arguments) {
+    if (blocks.empty() || blocks.back().range().end() != argument.address) {
+      blocks.push_back({.address = argument.address});
+    }
+    std::ranges::copy(argument.words, std::back_inserter(blocks.back().words));
+  }
+  Bytes request{call_function};
+  append_u16(request, call.trigger);
+  for (const auto& block : blocks) {
+    append_u16(request, block.address);
+    request.push_back(low_byte(block.words.size()));
+    append_registers(request, block.words);
+  }
+  return request;
 }
 
 Bytes request_for(const Write& write) {

@@ -69,16 +69,16 @@ bool GatewayUnit::has(const Range& range, bool to_write) const {
                                           : first_status_address + unit_count * status_stride);
 }
 
-Exception GatewayUnit::read(const Range& range, Time now, std::span<std::uint16_t> out) {
+ReadResult GatewayUnit::read(const Range& range, Time now, std::span<std::uint16_t> out) {
   const bool bits = range.table == Table::bits;
   if (!has(range, false)) {
-    return Exception::illegal_address;
+    return {Exception::illegal_address};
   }
   for (std::size_t index = 0; index < range.count; ++index) {
     const auto address = range.address + index;
     out[index] = bits ? static_cast<std::uint16_t>(online(address)) : register_at(address, now);
   }
-  return Exception::none;
+  return {};
 }
 
 }  // namespace regbridge

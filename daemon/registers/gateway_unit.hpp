@@ -16,7 +16,7 @@ class GatewayUnit final : public Readable {
   void watch(UnitId unit, const UnitStatus* status) { units_[unit] = status; }
 
   void forget_all() { units_ = {}; }
-  Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
+  ReadResult read(const Range& range, Time now, std::span<std::uint16_t> out) override;
 
   [[nodiscard]] bool has(const Range& range, bool to_write) const override;
 

@@ -46,11 +46,12 @@ Exception show(const Mapping& mapping, const Readable::Part& part, Encoding enco
   auto value = decode(mapping.source.field, part.words, mapping.source_encoding);
   const auto width = width_of(field.type);
   for (auto index = begin / width; index < value.numbers.size() && index * width < end; ++index) {
-    const auto converted = part.exception == Exception::none
+    const auto converted = part.result.exception == Exception::none
                                ? convert(value.numbers[index], mapping.source.field, field, true)
                                : std::nullopt;
     if (!converted && !mapping.fallback) {
-      return part.exception != Exception::none ? part.exception : Exception::device_failure;
+      return part.result.exception != Exception::none ? part.result.exception
+                                                      : Exception::device_failure;
     }
     value.numbers[index] = converted ? *converted : *mapping.fallback;
   }
@@ -59,7 +60,7 @@ Exception show(const Mapping& mapping, const Readable::Part& part, Encoding enco
       text ? swapped(part.words, encoding.swap_text != mapping.source_encoding.swap_text)
            : encode(field, value, encoding);
   std::copy_n(&words[begin], end - begin, &out[field.address + begin - range.address]);
-  return text ? part.exception : Exception::none;
+  return text ? part.result.exception : Exception::none;
 }
 
 /// Nothing if a value does not fit the source, or is written in halves.
@@ -138,11 +139,12 @@ bool Layout::has(const Range& range, bool to_write) const {
   return to_write ? writable == range.count : reached;
 }
 
-Exception Layout::read(const Range& range, Time now, std::span<std::uint16_t> out) {
+ReadResult Layout::read(const Range& range, Time now, std::span<std::uint16_t> out) {
   if (!has(range, false)) {
-    return Exception::illegal_address;
+    return {Exception::illegal_address};
   }
   std::ranges::fill(out, 0);
+  ChangeNumber change = 0;
   for (auto next = spec_.mappings.begin(); next != spec_.mappings.end();) {
     const auto unit = next->unit;
     std::vector<const Mapping*> touched;
@@ -158,11 +160,12 @@ Exception Layout::read(const Range& range, Time now, std::span<std::uint16_t> ou
     for (std::size_t index = 0; index < parts.size(); ++index) {
       if (const auto exception = show(*touched[index], parts[index], spec_.encoding, range, out);
           exception != Exception::none) {
-        return exception;
+        return {exception};
       }
+      change = std::max(change, parts[index].result.change);
     }
   }
-  return Exception::none;
+  return {.change = change};
 }
 
 Layout::Parts Layout::split(const Write& write) const {
@@ -181,6 +184,30 @@ Layout::Parts Layout::split(const Write& write) const {
     }
   }
   return parts;
+}
+
+Layout::SourceCall Layout::resolve(const CommandCall& call) const {
+  const auto trigger = std::ranges::find_if(spec_.mappings, [&](const Mapping& each) {
+    return each.source.role == Role::trigger && each.point.table() == Table::registers &&
+           each.point.field.address == call.trigger;
+  });
+  if (trigger == spec_.mappings.end()) {
+    return {Exception::illegal_address};
+  }
+  SourceCall source{.unit = trigger->unit, .call = {trigger->source.field.address, {}, call.done}};
+  for (const auto& argument : call.arguments) {
+    const auto parts = split(argument);
+    if (parts.refusal != Exception::none) {
+      return {parts.refusal};
+    }
+    for (const auto& part : parts.writes) {
+      if (part.unit != source.unit) {
+        return {Exception::illegal_address};
+      }
+      source.call.arguments.push_back(part.write);
+    }
+  }
+  return source;
 }
 
 }  // namespace regbridge

@@ -38,7 +38,7 @@ class Layout final : public Readable {
       : spec_(std::move(spec)), sources_(std::move(sources)) {}
 
   [[nodiscard]] const std::string& name() const { return spec_.name; }
-  Exception read(const Range& range, Time now, std::span<std::uint16_t> out) override;
+  ReadResult read(const Range& range, Time now, std::span<std::uint16_t> out) override;
 
   [[nodiscard]] bool has(const Range& range, bool to_write) const override;
 
@@ -56,6 +56,14 @@ class Layout final : public Readable {
   };
   /// The writes to the sources that this one stands for.
   [[nodiscard]] Parts split(const Write& write) const;
+
+  struct SourceCall {
+    Exception refusal = Exception::none;
+    UnitId unit = 0;
+    CommandCall call;
+  };
+  /// The call to a source that this one stands for.
+  [[nodiscard]] SourceCall resolve(const CommandCall& call) const;
 
  private:
   const LayoutSpec spec_;

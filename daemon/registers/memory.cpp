@@ -32,14 +32,14 @@ void Memory::store(std::size_t point, Words words) {
       view[bit / 16] |= static_cast<std::uint16_t>(words[bit] << (bit % 16));
     }
   }
-  if (!cells_[point].perishable && cells_[point].words != words) {
-    on_change();
+  if (!cells_[point].expires && cells_[point].words != words) {
+    note_change(point);
   }
   cells_[point].words = std::move(words);
 }
 
-void Memory::make_perishable(std::size_t point, std::optional<Duration> limit) {
-  cells_[point].perishable = true;
+void Memory::make_expiring(std::size_t point, std::optional<Duration> limit) {
+  cells_[point].expires = true;
   cells_[point].limit = limit;
 }
 
@@ -49,15 +49,15 @@ void Memory::renew(std::size_t point, Time now) {
   cell.good_until = cell.limit ? now + *cell.limit : never;
 }
 
-void Memory::spoil(std::size_t point) {
+void Memory::invalidate(std::size_t point) {
   if (cells_[point].good_until) {
     cells_[point].good_until = Time::min();
   }
 }
 
-void Memory::spoil_all() {
+void Memory::invalidate_all() {
   for (std::size_t point = 0; point < cells_.size(); ++point) {
-    spoil(point);
+    invalidate(point);
   }
 }
 

@@ -6,7 +6,7 @@
 #include <functional>
 
 #include "registers/access.hpp"
-#include "registers/memento.hpp"
+#include "registers/snapshot.hpp"
 
 namespace regbridge {
 
@@ -54,15 +54,19 @@ class Memory {
   void store_value(std::size_t point, const Value& value) { store(point, encoded(point, value)); }
   void store_word(std::size_t point, std::uint16_t word) { store(point, {word}); }
 
-  /// Called when something changes that could be in a Memento.
-  std::function<void()> on_change = [] {};
+  /// Tells the state store that something has to be saved, and returns the number of that change.
+  std::function<ChangeNumber()> count_change = [] { return ChangeNumber{0}; };
+  /// Counts a change to what is retained of this point. `store` does it by itself, except for
+  /// points that come from the device.
+  ChangeNumber note_change(std::size_t point) { return cells_[point].change = count_change(); }
+  [[nodiscard]] ChangeNumber last_change(std::size_t point) const { return source(point).change; }
 
   /// Makes a point one that comes from the device, and is served for `limit` after each `renew`.
-  void make_perishable(std::size_t point, std::optional<Duration> limit);
+  void make_expiring(std::size_t point, std::optional<Duration> limit);
   void renew(std::size_t point, Time now);
-  void spoil(std::size_t point);
-  void spoil_all();
-  [[nodiscard]] bool perishable(std::size_t point) const { return source(point).perishable; }
+  void invalidate(std::size_t point);
+  void invalidate_all();
+  [[nodiscard]] bool expires(std::size_t point) const { return source(point).expires; }
   [[nodiscard]] std::optional<Time> renewed(std::size_t point) const {
     return source(point).renewed;
   }
@@ -74,11 +78,12 @@ class Memory {
   };
   struct Cell {
     Words words;
-    bool perishable = false;
+    bool expires = false;
     std::optional<Duration> limit;
     /// Empty until first read from the device.
     std::optional<Time> good_until;
     std::optional<Time> renewed;
+    ChangeNumber change = 0;
   };
 
   [[nodiscard]] const Cell& source(std::size_t point) const {

@@ -78,7 +78,32 @@ class Builder {
     map.events.push_back(std::move(event));
   }
 
+  /// A device's own points may lie right behind the first six status registers. The others then
+  /// move to the first free addresses behind those points.
+  void add_status(Address first) {
+    constexpr std::size_t fixed = 6;
+    auto fields = status_fields(first);
+    for (std::size_t index = 0; index < fields.size(); ++index) {
+      auto& field = fields[index];
+      const auto address = index < fixed ? field.address : first_free_register(field.address);
+      if (address <= 0xFFFF) {
+        field.address = static_cast<Address>(address);
+        add(field, Role::status, index);
+      }
+    }
+  }
+
  private:
+  [[nodiscard]] std::size_t first_free_register(std::size_t address) const {
+    for (const auto index : address_order(map.points)) {
+      const auto& point = map.points[index];
+      if (point.table() == Table::registers && point.field.address <= address) {
+        address = std::max(address, point.end());
+      }
+    }
+    return address;
+  }
+
   static Field word(std::string name, int address, std::string description) {
     return {.name = std::move(name),
             .address = static_cast<Address>(address),
@@ -125,11 +150,19 @@ PointMap map_points(const Declarations& declarations, Address status_address) {
   for (const auto& spec : declarations.events) {
     builder.add_event(spec);
   }
-  std::size_t index = 0;
-  for (const auto& field : status_fields(status_address)) {
-    builder.add(field, Role::status, index++);
-  }
+  builder.add_status(status_address);
   return map;
+}
+
+std::vector<Field> results_of(std::span<const Point> points, const Point& trigger) {
+  std::vector<Field> fields;
+  for (const auto& point : points) {
+    if (point.role == Role::outcome && point.owner == trigger.owner) {
+      fields.push_back(point.field);
+    }
+  }
+  fields.erase(fields.begin(), fields.begin() + 2);  // `done` and `result`
+  return fields;
 }
 
 std::vector<std::size_t> address_order(const std::vector<Point>& points) {

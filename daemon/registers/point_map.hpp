@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -62,6 +63,9 @@ struct PointMap {
 };
 
 PointMap map_points(const Declarations& declarations, Address status_address);
+
+/// What the command with this trigger returns, in the order of its declaration.
+std::vector<Field> results_of(std::span<const Point> points, const Point& trigger);
 
 /// Points that overlap, share a name or pass the end of the table, each as a sentence.
 std::vector<std::string> find_clashes(const std::vector<Point>& points);

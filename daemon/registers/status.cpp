@@ -9,9 +9,13 @@ std::array<std::uint16_t, status_size> UnitStatus::registers(Time now) const {
   const Time answered = last_answer;
   const auto age =
       answered == never ? oldest : std::clamp<std::int64_t>((now - answered) / 1s, 0, oldest);
-  return {static_cast<std::uint16_t>(online.load()), static_cast<std::uint16_t>(last_error.load()),
-          static_cast<std::uint16_t>(age),           static_cast<std::uint16_t>(restarts),
-          static_cast<std::uint16_t>(errors),        static_cast<std::uint16_t>(failsafe.load())};
+  return {static_cast<std::uint16_t>(online.load()),
+          static_cast<std::uint16_t>(last_error.load()),
+          static_cast<std::uint16_t>(age),
+          static_cast<std::uint16_t>(restarts),
+          static_cast<std::uint16_t>(errors),
+          static_cast<std::uint16_t>(failsafe.load()),
+          static_cast<std::uint16_t>(std::min<std::size_t>(undelivered, 0xFFFF))};
 }
 
 std::vector<Field> status_fields(Address first) {
@@ -31,6 +35,9 @@ std::vector<Field> status_fields(Address first) {
       {.name = "status.failsafe",
        .address = 5,
        .description = "1 from when the watchdog runs out until the next write"},
+      {.name = "status.undelivered",
+       .address = 6,
+       .description = "Outputs whose value the device has not taken yet"},
   };
   for (auto& field : fields) {
     field.address = static_cast<Address>(field.address + first);

@@ -8,7 +8,7 @@
 #include <boost/asio/post.hpp>
 
 #include "config/endpoint.hpp"
-#include "server/conversation.hpp"
+#include "routing/mbap_stream.hpp"
 #include "server/modbus_server.hpp"
 
 namespace regbridge {
@@ -24,8 +24,8 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
         socket_(std::move(socket)),
         peer_(std::move(peer)),
         tls_(std::move(tls)),
-        conversation_(server.router_, server.stats_,
-                      [this](std::uint64_t id) { return courier(id); }) {}
+        stream_(server.router_, server.stats_,
+                [this](std::uint64_t id) { return make_callback(id); }) {}
 
   void start() {
     place_ = server_.connections_.insert(server_.connections_.end(), shared_from_this());
@@ -40,10 +40,10 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
     if (shaking_hands()) {
       return;
     }
-    conversation_.permissions = {server_.config_.allow,
-                                 parse_network(peer_.host).value_or(Network{}),
-                                 tls_ ? tls_->role() : std::nullopt};
-    if (!conversation_.permissions.any()) {
+    stream_.handler.permissions = {server_.config_.allow,
+                                   parse_network(peer_.host).value_or(Network{}),
+                                   tls_ ? tls_->role() : std::nullopt};
+    if (!stream_.handler.permissions.any()) {
       refuse(Closure::not_allowed, "no rule in 'modbus.allow' covers it");
     }
   }
@@ -53,7 +53,7 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
       return;
     }
     const auto self = shared_from_this();
-    conversation_.abandon();
+    stream_.handler.abandon();
     ErrorCode ignored;
     if (tls_ && all_sent()) {
       tls_->shut_down();
@@ -87,28 +87,28 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
   }
 
   [[nodiscard]] Master describe() const {
-    const auto& mishap = conversation_.last_mishap;
+    const auto& failed = stream_.handler.last_exception;
     return {peer_.text(),
             tls_ != nullptr,
-            conversation_.requests,
-            mishap.exception,
-            Clock::now() - mishap.time,
-            mishap.exception == Exception::none ? "" : explain(mishap, server_.router_)};
+            stream_.handler.requests,
+            failed.exception,
+            Clock::now() - failed.time,
+            failed.exception == Exception::none ? "" : explain(failed, server_.router_)};
   }
 
   [[nodiscard]] bool shaking_hands() const { return tls_ && !tls_->established(); }
-  [[nodiscard]] bool waiting() const { return conversation_.waiting(); }
+  [[nodiscard]] bool waiting() const { return stream_.waiting(); }
   [[nodiscard]] Time last_request() const { return last_request_; }
 
  private:
   using ErrorCode = boost::system::error_code;
 
-  std::function<void(Bytes)> courier(std::uint64_t id) {
+  std::function<void(Bytes)> make_callback(std::uint64_t id) {
     // The reference moves into the handler, so that the connection is never destroyed by a worker.
     return [self = shared_from_this(), id](Bytes reply) mutable {
       const auto executor = self->socket_.get_executor();
-      boost::asio::post(executor, [self = std::move(self), id, reply = std::move(reply)] {
-        self->conversation_.answered(id, reply, Clock::now());
+      boost::asio::post(executor, [self = std::move(self), id, reply = std::move(reply)]() mutable {
+        self->stream_.handler.complete(id, std::move(reply), Clock::now());
         self->pump();
       });
     };
@@ -124,23 +124,23 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
       if (closed_) {
         return;
       }
-      const bool took = conversation_.proceed(now);
+      const bool took = stream_.proceed(now);
       if (took) {
         last_request_ = now;
         server_.connections_.splice(server_.connections_.end(), server_.connections_, place_);
       }
       more = took && tls_ && (!tls_->starved() || tls_->ended());
     }
-    if (const auto& mishap = conversation_.last_mishap; mishap.time > hinted_) {
-      hinted_ = mishap.time;
-      server_.log_hint(peer_, mishap);
+    if (const auto& failed = stream_.handler.last_exception; failed.time > hinted_) {
+      hinted_ = failed.time;
+      server_.log_hint(peer_, failed);
     }
     if (!send()) {
       close(Closure::peer);
     } else if (tls_ && !tls_->failure().empty()) {
       refuse(Closure::tls, tls_->failure());
-    } else if (conversation_.over() && all_sent()) {
-      close(conversation_.not_modbus() ? Closure::not_modbus : Closure::peer);
+    } else if (stream_.over() && all_sent()) {
+      close(stream_.not_modbus() ? Closure::not_modbus : Closure::peer);
     } else {
       receive();
     }
@@ -153,14 +153,14 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
         authorise();
       }
     }
-    conversation_.received(tls_->decrypt(conversation_.room()));
+    stream_.received(tls_->decrypt(stream_.room()));
     if (tls_->ended()) {
-      conversation_.input_ended();
+      stream_.input_ended();
     }
   }
 
   [[nodiscard]] bool all_sent() {
-    return conversation_.output().empty() && (!tls_ || tls_->output().empty());
+    return stream_.output().empty() && (!tls_ || tls_->output().empty());
   }
 
   bool send() {
@@ -168,9 +168,9 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
       return true;
     }
     if (tls_ && tls_->output().empty()) {
-      tls_->encrypt(std::exchange(conversation_.output(), {}));
+      tls_->encrypt(std::exchange(stream_.output(), {}));
     }
-    auto& output = tls_ ? tls_->output() : conversation_.output();
+    auto& output = tls_ ? tls_->output() : stream_.output();
     ErrorCode error;
     const auto sent = socket_.write_some(boost::asio::buffer(output), error);
     output.erase(output.begin(), output.begin() + static_cast<std::ptrdiff_t>(sent));
@@ -178,7 +178,7 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
       return false;
     }
     // With requests held back, going through the event loop gives the other masters their turn.
-    if (!all_sent() || conversation_.has_backlog()) {
+    if (!all_sent() || stream_.has_backlog()) {
       sending_ = true;
       socket_.async_wait(Socket::wait_write, [self = shared_from_this()](ErrorCode) {
         self->sending_ = false;
@@ -189,9 +189,9 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
   }
 
   std::span<std::uint8_t> room() {
-    return !tls_                             ? conversation_.room()
-           : conversation_.has_input_ended() ? std::span<std::uint8_t>()
-                                             : tls_->room();
+    return !tls_                       ? stream_.room()
+           : stream_.has_input_ended() ? std::span<std::uint8_t>()
+                                       : tls_->room();
   }
 
   void receive() {
@@ -209,11 +209,11 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
   void received(ErrorCode error, std::size_t size) {
     receiving_ = false;
     if (error == boost::asio::error::eof) {
-      conversation_.input_ended();
+      stream_.input_ended();
     } else if (error) {
       close(Closure::peer);
     }
-    tls_ ? tls_->received(size) : conversation_.received(size);
+    tls_ ? tls_->received(size) : stream_.received(size);
     pump();
   }
 
@@ -230,7 +230,7 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
   Endpoint peer_;
   /// Null for plain Modbus-TCP.
   std::unique_ptr<TlsSession> tls_;
-  Conversation conversation_;
+  MbapStream stream_;
   std::list<std::shared_ptr<Connection>>::iterator place_;
   Time last_request_ = Clock::now();
   Time hinted_;

@@ -89,12 +89,12 @@ void ModbusServer::log_refusal(const Endpoint& peer, const std::string& why) {
   next_warning_ = warn ? Clock::now() + 10s : next_warning_;
 }
 
-void ModbusServer::log_hint(const Endpoint& peer, const Mishap& mishap) {
-  const bool wrong_unit = is_wrong_unit(mishap, router_);
+void ModbusServer::log_hint(const Endpoint& peer, const FailedRequest& failed) {
+  const bool wrong_unit = is_wrong_unit(failed, router_);
   auto& next = next_hints_[wrong_unit ? 0 : 1];
-  if ((wrong_unit || mishap.exception == Exception::illegal_address) && mishap.time >= next) {
-    next = mishap.time + 1min;
-    spdlog::warn("master {}, {}", peer.text(), explain(mishap, router_));
+  if ((wrong_unit || failed.exception == Exception::illegal_address) && failed.time >= next) {
+    next = failed.time + 1min;
+    spdlog::warn("master {}, {}", peer.text(), explain(failed, router_));
   }
 }
 

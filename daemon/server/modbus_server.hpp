@@ -4,9 +4,9 @@
 #include <list>
 
 #include "metrics/server_stats.hpp"
-#include "server/hints.hpp"
+#include "routing/hints.hpp"
+#include "routing/router.hpp"
 #include "server/listener.hpp"
-#include "server/router.hpp"
 #include "server/tls.hpp"
 
 namespace regbridge {
@@ -43,7 +43,7 @@ class ModbusServer {
 
   void admit(Listener::Accepted accepted, bool by_tls);
   void log_refusal(const Endpoint& peer, const std::string& why);
-  void log_hint(const Endpoint& peer, const Mishap& mishap);
+  void log_hint(const Endpoint& peer, const FailedRequest& failed);
   void read_soon(std::shared_ptr<Connection> connection);
   void make_room();
 

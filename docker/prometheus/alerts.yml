@@ -20,6 +20,11 @@ groups:
         expr: regbridge_device_failsafe == 1
         labels: {severity: critical}
         annotations: {summary: "No master writes to {{ $labels.device }}"}
+      - alert: RegbridgeOutputsUndelivered
+        expr: regbridge_device_undelivered_outputs > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "Device {{ $labels.device }}, unit {{ $labels.unit }}, has not taken all its outputs"}
       - alert: RegbridgeEventsLost
         expr: increase(regbridge_device_events_lost_total[5m]) > 0
         labels: {severity: warning}

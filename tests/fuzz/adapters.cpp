@@ -75,7 +75,7 @@ class Drive {
   /// From the start of a writable point on, which may reach a command's trigger.
   void write(Cursor& input) {
     std::vector<const Point*> points;
-    for (const auto& point : plant_.unit().image()->points()) {
+    for (const auto& point : plant_.points().points()) {
       if (point.writable()) {
         points.push_back(&point);
       }

@@ -5,7 +5,7 @@
 #include "fuzz/targets.hpp"
 #include "modbus/framing.hpp"
 #include "modbus/shape.hpp"
-#include "server/conversation.hpp"
+#include "routing/mbap_stream.hpp"
 #include "support/probe.hpp"
 
 namespace regbridge::fuzz {
@@ -51,33 +51,33 @@ void serve_master(ByteView bytes) {
   }
   ServerStats stats;
   std::vector<std::pair<std::uint64_t, Bytes>> answers;
-  Conversation conversation(plant.router(), stats, [&answers](std::uint64_t id) {
+  MbapStream stream(plant.router(), stats, [&answers](std::uint64_t id) {
     return [&answers, id](Bytes reply) { answers.emplace_back(id, std::move(reply)); };
   });
-  conversation.permissions = {{}, {}, {}};
+  stream.handler.permissions = {{}, {}, {}};
 
   Bytes output;
   const auto give_up = plant.line.now() + 1h;
-  for (auto rest = input.rest(); !conversation.over();) {
+  for (auto rest = input.rest(); !stream.over();) {
     require(plant.line.now() < give_up, "every request ends");
-    const auto room = conversation.room();
+    const auto room = stream.room();
     const auto size = std::min({room.size(), rest.size(), std::size_t{mode} / 2 + 1});
     std::copy_n(rest.begin(), size, room.begin());
-    conversation.received(size);
+    stream.received(size);
     rest = rest.subspan(size);
     if (rest.empty()) {
-      conversation.input_ended();
+      stream.input_ended();
     }
-    conversation.proceed(plant.line.now());
-    if (size == 0 && conversation.waiting()) {
+    stream.proceed(plant.line.now());
+    if (size == 0 && stream.waiting()) {
       plant.run_until([&] { return !answers.empty(); });
     }
     for (const auto& [id, reply] : std::exchange(answers, {})) {
-      conversation.answered(id, reply, plant.line.now());
+      stream.handler.complete(id, reply, plant.line.now());
     }
-    append(output, std::exchange(conversation.output(), {}));
-    if (conversation.last_mishap.exception != Exception::none) {
-      explain(conversation.last_mishap, plant.router());  // for the sanitizers
+    append(output, std::exchange(stream.output(), {}));
+    if (stream.handler.last_exception.exception != Exception::none) {
+      explain(stream.handler.last_exception, plant.router());  // for the sanitizers
     }
   }
   require(headers_in(output, true) == headers_in(input.rest(), false),

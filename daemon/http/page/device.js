@@ -28,22 +28,39 @@ function drawTrend(canvas, history) {
   pen.stroke();
 }
 
-function writer(route, point, latest) {
+const typedValue = (point, input) => (point.type === 'text' ? input.value : input.value.trim().split(/\s+/));
+
+/** Runs a command with the arguments as they are typed. The others come from their registers. */
+function runner(route, prefix, inputs) {
+  const outcome = h('span.dim');
+  const run = async () => {
+    const typed = [...inputs].filter(([point, input]) => point.name.startsWith(prefix) && input.value !== '');
+    setText(outcome, '');
+    const results = await post(route, Object.fromEntries(
+      typed.map(([point, input]) => [point.name.slice(prefix.length), typedValue(point, input)])));
+    const values = Object.entries(results ?? {}).map(([name, value]) => `${name.slice(prefix.length)} = ${plain(value)}`);
+    setText(outcome, results ? ` ${['done', ...values].join(', ')}` : '');
+  };
+  return h('span', {}, button('Run', run), outcome);
+}
+
+function writer(route, point, latest, inputs) {
   if (point.name.endsWith('.trigger')) {
-    return button('Run', () => post(route, {value: (latest(point.name) % 65535) + 1}));
+    return runner(route.replace(/\.trigger$/, ''), point.name.replace(/trigger$/, ''), inputs);
   }
   if (point.name.endsWith('.ack')) {
     return button('Acknowledge', () => post(route, {value: latest(point.name.replace(/ack$/, 'sequence'))}));
   }
   const input = h('input', {ariaLabel: `New value of ${point.name}`, name: point.name});
+  if (point.kind === 'command') inputs.set(point, input);
   const onsubmit = (event) => {
     event.preventDefault();
-    post(route, {value: point.type === 'text' ? input.value : input.value.trim().split(/\s+/)});
+    post(route, {value: typedValue(point, input)});
   };
   return h('form', {onsubmit}, input, h('button', {}, 'Set'));
 }
 
-function pointRow(device, point, mayWrite, latest) {
+function pointRow(device, point, mayWrite, latest, inputs) {
   const [value, raw, age] = [h('div.value'), h('div.mono.dim.raw'), h('td.dim')];
   const canvas = point.kind === 'reading' && point.type !== 'text' && h('canvas.trend', {width: 200, height: 44});
   const history = [];
@@ -53,7 +70,7 @@ function pointRow(device, point, mayWrite, latest) {
       h('td.dim.address', {}, `${point.table === 'bit' ? 'bit ' : ''}${point.address}`),
       h('td.wide', {}, value, raw),
       age,
-      h('td', {}, canvas, mayWrite && point.writable && writer(path('devices', device.name, point.name), point, latest))),
+      h('td', {}, canvas, mayWrite && point.writable && writer(path('devices', device.name, point.name), point, latest, inputs))),
     update(now) {
       const words = now.raw?.map((word) => word.toString(16).toUpperCase().padStart(4, '0')) ?? [];
       setText(value, now.raw ? `${plain(now.value)} ${now.units}` : 'not known (exception 0B)');
@@ -75,8 +92,9 @@ export function deviceView(device, status) {
   const latest = (name) => points.find((point) => point.name === name).value;
 
   function group([kind, title]) {
+    const inputs = new Map();
     const members = points.filter((point) => (point.name.startsWith('status.') ? 'status' : point.kind) === kind);
-    for (const point of members) rows.set(point.name, pointRow(device, point, status.writes !== 'off', latest));
+    for (const point of members) rows.set(point.name, pointRow(device, point, status.writes !== 'off', latest, inputs));
     const body = h('tbody', {}, members.map((point) => rows.get(point.name).element));
     return members.length > 0 && h('details', {open: kind === 'reading' || kind === 'output'},
       h('summary', {}, title), table(['Point', 'Address', 'Value and registers', 'Age', ''], body));

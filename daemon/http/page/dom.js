@@ -48,11 +48,13 @@ async function send(route, body) {
     return send(route, body);
   }
   if (!response.ok) throw new Error((await response.json()).error);
+  return response.json();
 }
 
 let lastPost = Promise.resolve();
 
-/** One after the other, so that keys arrive as they were pressed. */
+/** One after the other, so that keys arrive as they were pressed. Gives the answer, if it succeeds. */
 export function post(route, body = {}) {
   lastPost = lastPost.then(() => send(route, body)).catch((error) => toast(error.message));
+  return lastPost;
 }

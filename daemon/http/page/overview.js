@@ -7,6 +7,7 @@ export function stateOf(device) {
   return [
     h(`span.pill.${device.state}`, {}, STATES[device.state]),
     device.failsafe && h('span.pill.offline', {}, 'fail-safe'),
+    device.undelivered > 0 && h('span.pill.offline', {}, `${device.undelivered} undelivered`),
     device.cause && h('span.cause', {}, device.cause),
   ].filter(Boolean);
 }

@@ -138,7 +138,7 @@ TEST(Agent, OutputsWaitForADeviceThatIsBusy) {
   EXPECT_EQ(plant.state()["holding"].items[9].number, 7);
 }
 
-TEST(Agent, AWriteThatIsIgnoredIsGivenUp) {
+TEST(Agent, AWriteThatIsIgnoredIsTriedAgainWithBackOff) {
   Plant plant({agent(two_outputs, "write_mode: queued")});
   plant.line.script = [](const Bytes& frame) { return frame[1] == 6; };
   plant.await_online();
@@ -146,8 +146,11 @@ TEST(Agent, AWriteThatIsIgnoredIsGivenUp) {
   plant.run(30s);
   requests(plant);
   plant.run(10s);
-  EXPECT_THAT(requests(plant), testing::Each("03 00 05 00 01"));
+  EXPECT_EQ(std::ranges::count(requests(plant), "06 00 00 00 01"), 2);
   EXPECT_EQ(plant.number("c"), 0);
+  plant.line.script = {};
+  plant.run(6s);
+  EXPECT_EQ(plant.state()["holding"].items[0].number, 1);
 }
 
 TEST(Agent, ARefusalRepeatsNothingAndAMaskNeedsAKnownValue) {

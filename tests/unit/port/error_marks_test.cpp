@@ -1,4 +1,4 @@
-#include "port/error_marks.hpp"
+#include "system/error_marks.hpp"
 
 #include <gmock/gmock.h>
 

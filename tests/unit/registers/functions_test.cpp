@@ -46,8 +46,8 @@ TEST_F(Functions, BadCountsAndLengthsGive03) {
 }
 
 TEST_F(Functions, AddressesPastTheMapGive02) {
-  EXPECT_EQ(ask("03 232D 0001"), "03 02 00 00");
-  EXPECT_EQ(ask("03 232D 0002"), "83 02");
+  EXPECT_EQ(ask("03 232E 0001"), "03 02 00 00");
+  EXPECT_EQ(ask("03 232E 0002"), "83 02");
   EXPECT_EQ(ask("03 FFFF 0002"), "83 02");
   EXPECT_EQ(ask("01 0013 0002"), "81 02");
 }

@@ -112,7 +112,6 @@ void record_words(ProbePlant& plant, Elements& held, int& frames) {
 }
 
 TEST_P(History, AnOutputIsWhatWasLastAccepted) {
-  const bool queued = GetParam() % 2 == 0;
   ProbePlant plant(sometimes("write_mode: queued"));
   Elements accepted;
   Elements attempted;
@@ -130,11 +129,8 @@ TEST_P(History, AnOutputIsWhatWasLastAccepted) {
     std::ranges::generate(words, [&] { return pick(12) == 0 ? 101 : pick(3); });
     const auto request = request_for({Table::registers, static_cast<Address>(10 + first), words});
     choose_answer(plant);
-    // What is sent with no master waiting stays undelivered once the device has refused it.
-    plant.answer = plant.answer == "no" && (queued || !std::ranges::includes(held, accepted))
-                       ? "ok"
-                       : plant.answer;
     const auto exception = exception_in(plant.ask(1, request));
+    plant.run(pick(2) * 20ms);  // what is owed meets that answer too
     plant.answer = "ok";
     const bool valid = std::ranges::max(words) <= 100;
     ASSERT_EQ(exception == Exception::illegal_value, !valid);

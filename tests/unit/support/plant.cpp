@@ -54,17 +54,20 @@ Plant::Plant(Config config, bool simulate) : config_(std::move(config)) {
 }
 
 void Plant::restart_gateway(bool remembering) {
-  auto inheritance = remembering ? port().retire_all_but({}) : Mementos{};
+  auto handovers = remembering ? port().remove_all_but({}) : Handovers{};
+  if (!ports_.empty()) {
+    port().retire_for({});
+  }
   ports_.clear();
-  ports_.push_back(std::make_unique<Port>(config_.ports[0], line.transport(), keeper_));
-  port().adopt(config_.devices, inheritance);
-  router_.emplace(keeper_, line.now());
+  ports_.push_back(std::make_unique<Port>(config_.ports[0], line.transport(), host_, store_));
+  port().add(config_.devices, handovers);
+  router_.emplace(host_, store_);
   router_->assign(ports_, config_);
 }
 
 void Plant::reload() {
-  auto inheritance = port().retire_all_but({});
-  port().adopt(config_.devices, inheritance);
+  auto handovers = port().remove_all_but({});
+  port().add(config_.devices, handovers);
   router_->assign(ports_, config_);
 }
 
@@ -89,16 +92,14 @@ void Plant::await_online(UnitId id) {
 
 std::shared_ptr<Plant::Ticket> Plant::submit(UnitId id, Bytes pdu) {
   auto ticket = std::make_shared<Ticket>();
-  if (router_->needs_port(id, pdu)) {
-    router_->submit({id, std::move(pdu), line.now(), [ticket] { return ticket->abandoned; },
-                     [ticket](Bytes reply) {
-                       if (std::exchange(ticket->reply, std::move(reply))) {
-                         throw std::logic_error("a request was answered twice");
-                       }
-                     }});
-  } else {
-    router_->answer(id, pdu, line.now(), ticket->reply.emplace());
-  }
+  auto operation = parse_operation(pdu);
+  router_->submit({id, std::move(pdu), std::move(operation), line.now(),
+                   [ticket] { return ticket->abandoned; },
+                   [ticket](Bytes reply) {
+                     if (std::exchange(ticket->reply, std::move(reply))) {
+                       throw std::logic_error("a request was answered twice");
+                     }
+                   }});
   return ticket;
 }
 
@@ -115,7 +116,7 @@ Unit& Plant::unit(UnitId id) {
 }
 
 const Point& Plant::point_named(const std::string& name, UnitId id) {
-  for (const auto& point : unit(id).image()->points()) {
+  for (const auto& point : points(id).points()) {
     if (point.field.name == name) {
       return point;
     }

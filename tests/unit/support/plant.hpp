@@ -3,8 +3,8 @@
 
 #include "config/load.hpp"
 #include "registry.hpp"
-#include "server/router.hpp"
-#include "support/virtual_line.hpp"
+#include "routing/router.hpp"
+#include "support/line_host.hpp"
 
 namespace regbridge::test {
 
@@ -79,6 +79,7 @@ class Plant {
   [[nodiscard]] Port& port() { return *ports_.front(); }
   [[nodiscard]] Router& router() { return *router_; }
   [[nodiscard]] Unit& unit(UnitId id = 1);
+  [[nodiscard]] SharedPoints& points(UnitId id = 1) { return unit(id).with_points()->points(); }
 
   VirtualLine line;
 
@@ -87,9 +88,10 @@ class Plant {
   VirtualLine::Member& member(UnitId id);
 
   Config config_;
-  Keeper keeper_;
-  std::vector<std::unique_ptr<Port>> ports_;
+  LineHost host_{line};
+  StateStore store_{host_, {}, false};
   std::optional<Router> router_;
+  std::vector<std::unique_ptr<Port>> ports_;
   int trigger_ = 0;
 };
 

@@ -45,7 +45,6 @@ class VirtualLine::End final : public Transport {
   }
 
   void interrupt() override { interrupted_ = true; }
-  [[nodiscard]] Time now() const override { return line_.now_; }
 
  private:
   [[nodiscard]] Status presence() const {

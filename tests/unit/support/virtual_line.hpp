@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "api/simulator.hpp"
-#include "port/transport.hpp"
+#include "link/transport.hpp"
 
 namespace regbridge::test {
 

@@ -1,0 +1,96 @@
+#include "modbus/outstanding_requests.hpp"
+
+#include <algorithm>
+
+#include "api/pdu.hpp"
+
+namespace regbridge::modbus {
+namespace {
+
+constexpr std::size_t max_outstanding = 16;
+
+}  // namespace
+
+Time OutstandingRequests::clear_at(const Message& request) const {
+  auto clear = quiet_until_;
+  for (const auto& open : requests_) {
+    // The reply may be an exception, which tells no more than its function.
+    if (open.request.pdu[0] == request.pdu[0] &&
+        !(open.repeatable && open.request.pdu == request.pdu)) {
+      clear = std::max(clear, open.expected_until);
+    }
+  }
+  return clear;
+}
+
+Time OutstandingRequests::clear_in_haste_at(const Message& write) const {
+  Time clear;
+  for (const auto& open : requests_) {
+    if (open.request.pdu != write.pdu &&
+        confirmation_of(open.request.pdu) == confirmation_of(write.pdu)) {
+      clear = std::max(clear, open.expected_until);
+    }
+  }
+  return clear;
+}
+
+bool OutstandingRequests::any(Time now) const {
+  return std::ranges::any_of(requests_,
+                             [now](const Outstanding& open) { return now < open.expected_until; });
+}
+
+void OutstandingRequests::unanswered(const Message& request, bool repeatable, Time quiet_until,
+                                     Time expected_until) {
+  if (requests_.size() == max_outstanding) {
+    requests_.pop_front();
+  }
+  requests_.push_back({request, repeatable, expected_until});
+  quiet_until_ = quiet_until;
+}
+
+void OutstandingRequests::answered(const Message& request, Time sent, Time expected_until) {
+  // A slave answers in order, so requests before this one will get no reply any more. But if it
+  // repeated one of them, the reply may have been that one's, and its own may follow.
+  std::erase_if(requests_, [&](const Outstanding& open) {
+    return open.request.pdu != request.pdu || open.expected_until <= sent;
+  });
+  for (auto& open : requests_) {
+    open.expected_until = expected_until;
+  }
+  note_write();
+}
+
+void OutstandingRequests::note_write() {
+  for (auto& open : requests_) {
+    open.repeatable = false;
+  }
+}
+
+Cut OutstandingRequests::cut(ByteView bytes, bool silent) const {
+  auto verdict = Cut::skip(bytes.size());
+  for (const auto& open : requests_) {
+    const auto cut = cut_reply(open.request, bytes, silent);
+    if (cut.kind == Cut::Kind::frame) {
+      return cut;
+    }
+    if (cut.size < verdict.size) {
+      verdict = cut.kind == Cut::Kind::more ? cut : Cut::skip(cut.size);
+    }
+  }
+  return verdict;
+}
+
+bool OutstandingRequests::take_late_reply(ByteView frame) {
+  const auto open = std::ranges::find_if(requests_, [&](const Outstanding& each) {
+    return cut_reply(each.request, frame, true).kind == Cut::Kind::frame;
+  });
+  if (open != requests_.end()) {
+    requests_.erase(requests_.begin(), open + 1);
+  }
+  if (requests_.empty()) {
+    quiet_until_ = {};
+  }
+  return requests_.empty();
+}
+
+}  // namespace regbridge::modbus

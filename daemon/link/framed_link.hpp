@@ -1,0 +1,110 @@
+// The link that adapters use, over any transport.
+#pragma once
+
+#include "api/link.hpp"
+#include "config/config.hpp"
+#include "host/host.hpp"
+#include "link/transport.hpp"
+#include "metrics/port_stats.hpp"
+
+namespace regbridge {
+
+/// Is told of everything that passes over a link.
+class LinkObserver {
+ public:
+  virtual ~LinkObserver() = default;
+
+  /// Offers bytes that are no reply to the adapters. Cut::frame means that one has taken a frame.
+  /// One that is longer than `sound_size` is not taken, and gives Cut::broken.
+  virtual Cut offer(ByteView bytes, bool silent, std::size_t sound_size) = 0;
+  /// A stretch of bytes that nobody wanted has begun.
+  virtual void noise() = 0;
+  /// For the traffic monitor: a frame that the current task has sent, or has got as a reply.
+  virtual void note_frame(ByteView frame, bool sent) = 0;
+};
+
+/// Decides when a call to the link has to end early.
+class LinkOwner {
+ public:
+  virtual ~LinkOwner() = default;
+
+  /// An error if the call under way has to end.
+  virtual Status interruption() = 0;
+  /// When `interruption` has to be asked again at the latest.
+  [[nodiscard]] virtual Time next_check() const = 0;
+};
+
+class FramedLink final : public Link {
+ public:
+  FramedLink(const PortConfig& port, const Host& host, Transport& transport, LinkOwner& owner,
+             LinkObserver& observer, PortStats& stats);
+
+  Status send(ByteView frame) override;
+  Result<Bytes> exchange(ByteView request, const Framer& reply, const Wait& wait) override;
+  Result<Bytes> listen(const Framer& framer, const Wait& wait) override;
+  Status pause(Duration duration) override;
+  [[nodiscard]] bool has_sent() const override { return activity_.frames_sent > 0; }
+
+  /// What has happened since `begin_call`.
+  struct Activity {
+    std::size_t frames_sent = 0;
+    std::size_t frames_received = 0;
+  };
+  void begin_call(Duration timeout);
+  [[nodiscard]] const Activity& activity() const { return activity_; }
+
+  [[nodiscard]] std::uint64_t frames_received() const { return frames_received_; }
+
+  /// Takes unasked frames. Returns at the deadline, or sooner if anything happened.
+  Status idle(Time deadline);
+  void set_full_duplex(bool full_duplex);
+  /// For a port that has just been opened.
+  void reset();
+
+ private:
+  /// Waits for bytes, for the deadline, or for the line to fall silent after a part of a frame.
+  Status receive(Time deadline, bool punctual = false);
+  /// Distributes what is in the buffer, and stops at what `reply` accepts or needs more bytes for.
+  std::optional<Result<Bytes>> dispatch(const Framer* reply);
+  Bytes take(std::size_t size);
+  void drop_noise(std::size_t size, bool reply_awaited);
+  void reject(ByteView bytes, const char* why);
+
+  Status transmit(ByteView frame);
+  Status await_silence();
+  Status remove_echo(ByteView frame);
+  Status drain();
+  Result<Bytes> await(const Framer& framer, Time from, const Wait& wait);
+  void notice_echo(ByteView request);
+
+  const PortConfig& port_;
+  bool full_duplex_ = false;
+  const Duration character_;
+  /// Kept before each request on a half-duplex line.
+  Duration silence_{};
+  const Host& host_;
+  Transport& transport_;
+  LinkOwner& owner_;
+  LinkObserver& observer_;
+  PortStats& stats_;
+
+  Duration timeout_{};
+  Activity activity_;
+  std::uint64_t frames_received_ = 0;
+  bool echo_ = false;
+
+  Received buffer_;
+  /// So many bytes at the head of the buffer came before the last request.
+  std::size_t earlier_ = 0;
+  /// The last wait brought no bytes, and `silent_` if that has lasted for the frame gap.
+  bool nothing_came_ = false;
+  bool silent_ = false;
+  bool in_noise_ = false;
+  /// The start of the noise since the last request, for the error message.
+  Bytes noise_;
+  Time last_received_;
+  /// When the last frame sent has left the wire, by calculation.
+  Time sent_until_;
+};
+
+}  // namespace regbridge

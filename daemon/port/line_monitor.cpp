@@ -1,0 +1,78 @@
+#include "port/line_monitor.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "api/text.hpp"
+
+namespace regbridge {
+namespace {
+
+/// So many stretches of noise with no good frame between them suggest wrong line settings.
+constexpr int only_garbage = 4;
+
+}  // namespace
+
+Cut LineMonitor::offer(ByteView bytes, bool silent, std::size_t sound_size) {
+  auto verdict = Cut::skip(bytes.size());
+  for (const auto& unit : units_) {
+    const auto cut = unit->adapter().cut_unasked(bytes, silent);
+    if (cut.kind == Cut::Kind::frame && cut.size > sound_size) {
+      unit->note_error({Fault::garbled,
+                        "a frame with a parity or framing error: check the wiring and 'format'"});
+      unit->adapter().missed_unasked(*unit);
+      return Cut::broken(cut.size);
+    }
+    if (cut.kind == Cut::Kind::frame) {
+      record(*unit, "unasked", bytes.first(cut.size));
+      const auto status = unit->adapter().take_unasked(*unit, bytes.first(cut.size));
+      if (status) {
+        note_good_frame();
+      }
+      unit->took_unasked(status);
+      return cut;
+    }
+    if (cut.kind == Cut::Kind::more || cut.size < verdict.size) {
+      verdict = cut.kind == Cut::Kind::more ? cut : Cut::skip(cut.size);
+    }
+  }
+  return verdict;
+}
+
+void LineMonitor::note_frame(ByteView frame, bool sent) {
+  if (!sent) {
+    note_good_frame();
+  }
+  record(*sender_, sent ? "sent" : "reply", frame);
+}
+
+void LineMonitor::record(const Unit& unit, std::string_view kind, ByteView frame) {
+  if (stats_.traffic.is_watched()) {
+    auto meaning = unit.adapter().explain(frame, kind == "sent");
+    if (const std::string text(trim(to_text(frame))); meaning.empty() && escaped(text) == text) {
+      meaning = text;
+    }
+    stats_.traffic.add({kind, to_bytes(frame), std::move(meaning), unit.key()});
+  }
+}
+
+void LineMonitor::note_good_frame() {
+  if (std::exchange(stretches_of_noise_, 0) >= only_garbage) {
+    stats_.hint.set("");
+  }
+}
+
+void LineMonitor::noise() {
+  if (++stretches_of_noise_ == only_garbage) {
+    stats_.hint.set(
+        "it receives only garbage: check 'baud' and 'format', and on RS-485 whether A and B are "
+        "swapped");
+    spdlog::warn("port {}: {}", port_, stats_.hint.text());
+  }
+  stretches_of_noise_ = std::min(stretches_of_noise_, only_garbage + 1);
+  stats_.errors.add(Cause::noise);
+  if (units_.size() == 1) {
+    units_[0]->count_error(Cause::noise);
+  }
+}
+
+}  // namespace regbridge

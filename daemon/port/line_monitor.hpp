@@ -1,0 +1,34 @@
+// Takes the bytes on a port that are no reply: it offers them to the adapters, and counts the rest
+// as noise. It also feeds the traffic monitor.
+#pragma once
+
+#include "units/unit.hpp"
+
+namespace regbridge {
+
+class LineMonitor final : public LinkObserver {
+ public:
+  LineMonitor(const std::string& port, const std::vector<std::unique_ptr<Unit>>& units,
+              PortStats& stats)
+      : port_(port), units_(units), stats_(stats) {}
+
+  /// The unit whose frames `note_frame` is told of.
+  void set_sender(const Unit* unit) { sender_ = unit; }
+
+  Cut offer(ByteView bytes, bool silent, std::size_t sound_size) override;
+  void noise() override;
+  void note_frame(ByteView frame, bool sent) override;
+
+ private:
+  void record(const Unit& unit, std::string_view kind, ByteView frame);
+  void note_good_frame();
+
+  const std::string& port_;
+  const std::vector<std::unique_ptr<Unit>>& units_;
+  PortStats& stats_;
+  const Unit* sender_ = nullptr;
+  /// Since the last frame that was understood.
+  int stretches_of_noise_ = 0;
+};
+
+}  // namespace regbridge

@@ -1,0 +1,96 @@
+#include "routing/request_handler.hpp"
+
+#include "host/invariant.hpp"
+
+namespace regbridge {
+
+bool RequestHandler::take(std::uint16_t transaction, UnitId unit, ByteView pdu, Time now,
+                          Bytes& out) {
+  auto operation = parse_operation(pdu);
+  if (pending_.empty() && !needs_port(unit, pdu, operation) &&
+      answer_at_once(unit, pdu, operation, now, out)) {
+    return true;
+  }
+  pending_.push_back({{next_id_++, transaction, unit},
+                      to_bytes(pdu),
+                      std::move(operation),
+                      now,
+                      router_.name_of(unit)});
+  start_pending();
+  return false;
+}
+
+bool RequestHandler::answer_at_once(UnitId unit, ByteView pdu, const Operation& operation,
+                                    Time arrived, Bytes& out) {
+  const auto now = router_.now();
+  const auto start = out.size();
+  if (!permissions.allow(unit, pdu)) {
+    append(out, exception_reply(pdu[0], Exception::illegal_function));
+    stats_.denied.add();
+  } else if (!router_.answer_at_once(unit, pdu, operation, now, out)) {
+    return false;
+  }
+  count(unit, pdu, operation, ByteView(out).subspan(start), now);
+  stats_.immediate_durations.observe(now - arrived);
+  return true;
+}
+
+void RequestHandler::count(UnitId unit, ByteView pdu, const Operation& operation, ByteView reply,
+                           Time now) {
+  const auto exception = exception_in(reply);
+  stats_.count(pdu[0], exception);
+  ++requests;
+  if (exception != Exception::none) {
+    last_exception = {unit, to_bytes(pdu), operation, exception, now};
+  }
+}
+
+bool RequestHandler::is_blocked(std::list<Pending>::const_iterator request, bool on_port) const {
+  return std::any_of(pending_.cbegin(), request, [&](const Pending& earlier) {
+    return router_.must_follow(request->ticket.unit, on_port, earlier.ticket.unit);
+  });
+}
+
+void RequestHandler::start_pending() {
+  for (auto next = pending_.begin(); next != pending_.end();) {
+    const auto request = next++;
+    if (request->is_submitted || is_blocked(request, false)) {
+      continue;
+    }
+    const auto& [ticket, pdu, operation, arrived, addressee, is_submitted] = *request;
+    const bool on_port = needs_port(ticket.unit, pdu, operation);
+    Bytes reply;
+    if (addressee != router_.name_of(ticket.unit)) {
+      // A reload has given the id to another device.
+      reply = exception_reply(pdu[0], Exception::no_path);
+      count(ticket.unit, pdu, operation, reply, router_.now());
+    } else if (on_port ? !is_blocked(request, true)
+                       : !answer_at_once(ticket.unit, pdu, operation, arrived, reply)) {
+      request->is_submitted = true;
+      router_.submit({ticket.unit, pdu, operation, arrived,
+                      [has_left = abandoned_] { return has_left->load(); },
+                      make_callback_(ticket.id)});
+    }
+    if (!reply.empty()) {
+      replies_.push_back({ticket, std::move(reply)});
+      pending_.erase(request);
+    }
+  }
+}
+
+void RequestHandler::complete(std::uint64_t id, Bytes reply, Time now) {
+  const auto request =
+      std::ranges::find(pending_, id, [](const Pending& each) { return each.ticket.id; });
+  invariant(request != pending_.end() && request->is_submitted, "a request is answered once");
+  count(request->ticket.unit, request->pdu, request->operation, reply, now);
+  stats_.port_durations.observe(now - request->arrived);
+  replies_.push_back({request->ticket, std::move(reply), request->ticket.unit == 0});
+  pending_.erase(request);
+}
+
+std::vector<RequestHandler::Reply> RequestHandler::take_replies() {
+  start_pending();
+  return std::exchange(replies_, {});
+}
+
+}  // namespace regbridge

@@ -1,0 +1,70 @@
+// A unit whose requests are passed on to a Modbus slave as they are.
+#pragma once
+
+#include "registers/request.hpp"
+#include "units/probes.hpp"
+#include "units/unit.hpp"
+
+namespace regbridge {
+
+class ForwardingUnit final : public Unit {
+ public:
+  using Unit::Unit;
+
+  // For the server's thread.
+  void submit(Request request);
+  /// Sends the request to every slave on this unit's port.
+  void submit_broadcast(Request request);
+
+  void offer_tasks(Scheduler& scheduler, Time now) override;
+  Status run(const Task& task) override;
+  void cancel_requests() override;
+
+  // Its adapter has declared no points and no polls, so it has no handles to call these with.
+  void publish(const Readings& /*readings*/, const Observations& /*observed*/) override {}
+  void withdraw(Reading /*reading*/) override {}
+  void withdraw(Output /*observed*/) override {}
+  void raise(Event /*event*/, const Values& /*fields*/) override {}
+  [[nodiscard]] bool has_room(Event /*event*/) const override { return false; }
+  [[nodiscard]] Outputs outputs() const override { return {}; }
+  void forget(Output /*output*/) override {}
+  void forget_elements(Output /*output*/, std::size_t /*begin*/, std::size_t /*end*/) override {}
+  void resend(Output /*output*/) override {}
+  void hasten(Poll /*poll*/, Duration /*within*/) override {}
+
+ private:
+  /// A request that waits for the port. A connection has one of them at a time, so first come,
+  /// first served is also by master in turn.
+  struct Job {
+    enum class Kind { read, write, broadcast };
+
+    Kind kind;
+    Request request;
+    /// Not the request's arrival, or a master that sends far ahead would go before all others.
+    Time queued;
+    std::uint64_t number = 0;
+    int tries = 0;
+  };
+  using Jobs = std::list<Job>;
+
+  void entered_state(UnitState before) override;
+  [[nodiscard]] Exception unreachable(Time now) const;
+  [[nodiscard]] Exception obstacle_for(const Job& job, Time now) const;
+  void enqueue(Job::Kind kind, Request request);
+  Jobs take_jobs(const std::function<bool(const Job&)>& matches);
+
+  Status forward(Job job);
+  Status broadcast(Job job);
+  Status probe();
+  void share(const Job& job, const Bytes& reply, Time asked);
+  void retry_or_refuse(Job job, const CallResult& result, bool may_retry);
+
+  Probes probes_;
+  /// From when a master's request may serve as the probe of an offline slave.
+  std::atomic<Time> retry_at_ = never;
+  std::mutex mutex_;
+  Jobs jobs_;
+  std::uint64_t last_number_ = 0;
+};
+
+}  // namespace regbridge
