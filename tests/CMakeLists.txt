@@ -1,6 +1,9 @@
 find_package(GTest REQUIRED)
 
 add_subdirectory(peers)
+if(NOT REGBRIDGE_FUZZ)
+  add_subdirectory(sim)
+endif()
 
 if(NOT REGBRIDGE_FUZZ)
   # Tests are built without optimisation, which halves the time that they take to compile.

@@ -1,0 +1,140 @@
+#include "sim/scenario.hpp"
+
+#include <fmt/format.h>
+
+#include "config/load.hpp"
+#include "registry.hpp"
+
+namespace regbridge::sim {
+namespace {
+
+DevicePlan plan_device(Dice& dice, DeviceModel model, UnitId unit) {
+  DevicePlan plan{.name = model.name + std::to_string(unit),
+                  .unit = unit,
+                  .timeout = dice.one_of<Duration>({150ms, 200ms, longest_timeout})};
+  const auto sometimes = [&](std::size_t chance, const char* keys) {
+    plan.other_keys += dice.percent(chance) ? keys : "";
+  };
+  if (model.is_forwarded) {
+    plan.restore = false;
+  } else {
+    plan.restore = dice.percent(70);
+    plan.retain = dice.percent(55);
+    plan.is_queued = dice.percent(45);
+    sometimes(model.keys.find("refresh") == std::string::npos ? 20 : 0, ", refresh: 4s");
+    sometimes(30, ", event_queue: 3");
+    sometimes(30, ", word_order: CDAB");
+    sometimes(20, ", retry_writes: true");
+  }
+  sometimes(20, ", offline_after: 3");
+  sometimes(20, ", deadline: 1s");
+  if (!model.is_forwarded && !model.outputs.empty()) {
+    plan.watchdog = dice.percent(65) ? dice.one_of<Duration>({1s, 2s, 5s}) : 0s;
+    plan.watchdog_reads = plan.watchdog > 0s && dice.percent(15);
+    plan.failsafe_on_shutdown = dice.percent(45);
+  }
+  plan.model = std::move(model);
+  return plan;
+}
+
+std::string device_entry(const DevicePlan& device, const std::string& port) {
+  std::vector<std::string> failsafe;
+  for (const auto& output : device.model.outputs) {
+    if (device.has_failsafe() && !output.failsafe.empty()) {
+      failsafe.push_back(output.failsafe);
+    }
+  }
+  auto entry =
+      fmt::format("  {}: {{port: {}, unit: {}, timeout: {}ms, retries: {}{},\n      ", device.name,
+                  port, device.unit, device.timeout / 1ms, device.retries, device.other_keys);
+  if (!device.model.is_forwarded) {
+    entry += fmt::format(
+        "stale_after: {}s, restore: {}, retain: {}, write_mode: {}, watchdog: {}s,\n"
+        "      watchdog_reads: {}, failsafe_on_shutdown: {}, failsafe: {{{}}},\n      ",
+        age_limit / 1s, device.restore, device.retain, device.is_queued ? "queued" : "confirmed",
+        device.watchdog / 1s, device.watchdog_reads, device.failsafe_on_shutdown,
+        fmt::join(failsafe, ", "));
+  }
+  return entry + device.model.keys + "}\n";
+}
+
+std::string layout_entries(const DevicePlan& device) {
+  std::string entries;
+  const auto add = [&](std::size_t offset, const std::string& point, std::size_t index) {
+    entries +=
+        fmt::format("    - {{address: {}, from: {}.{}, first: {}, type: u16, lossy: true}}\n",
+                    device.layout_address() + offset, device.name, point, index);
+  };
+  if (!device.model.is_forwarded && !device.model.readings.empty()) {
+    add(0, device.model.readings[0].point, 0);
+  }
+  for (std::size_t output = 0; device.has_layout_outputs() && output < 2; ++output) {
+    const auto write = device.model.outputs[output].write(first_token);
+    add(1 + output, write.point, write.index);
+  }
+  return entries;
+}
+
+}  // namespace
+
+bool DevicePlan::has_layout_outputs() const {
+  const auto is_number = [](const OutputModel& output) {
+    return output.write(first_token).value.text.empty() &&
+           output.write(first_token + 1).value.text.empty();
+  };
+  return !model.is_forwarded && model.outputs.size() >= 2 && is_number(model.outputs[0]) &&
+         is_number(model.outputs[1]);
+}
+
+Scenario::Scenario(Dice& dice, std::size_t first_kind) {
+  const auto count = dice.one_of<std::size_t>({1, 1, 2, 3});
+  for (std::size_t index = 0; index < count; ++index) {
+    const auto kind = index == 0 ? first_kind % port_kinds : dice.below(port_kinds);
+    auto unit = static_cast<UnitId>(1 + 3 * index);
+    auto models = models_for_port(kind, unit, dice.percent(50));
+    auto& port = ports.emplace_back(PortPlan{.name = "port" + std::to_string(index + 1)});
+    port.is_tcp = !models[0].is_reset_by_opening && dice.percent(25);
+    port.baud = dice.one_of({9600U, 19200U, 115200U});
+    const auto sure = dice.below(models.size());
+    for (std::size_t model = 0; model < models.size(); ++model, ++unit) {
+      if (model == sure || dice.percent(60)) {
+        port.devices.push_back(plan_device(dice, std::move(models[model]), unit));
+      }
+    }
+  }
+}
+
+std::string Scenario::yaml() const {
+  std::string port_entries;
+  std::string device_entries;
+  std::string layout;
+  for (const auto& port : ports) {
+    port_entries += fmt::format("  {}: {{{}{}, baud: {}, queue_limit: {}}}\n", port.name,
+                                port.is_tcp ? "tcp: 192.0.2.1:400" : "serial: /dev/ttyS",
+                                port.name.back(), port.baud, port.queue_limit);
+    for (const auto& device : port.devices) {
+      device_entries += device.is_present ? device_entry(device, port.name) : "";
+      layout += device.is_present ? layout_entries(device) : "";
+    }
+  }
+  return fmt::format("state: /state.db\nports:\n{}devices:\n{}", port_entries, device_entries) +
+         (layout.empty() ? ""
+                         : fmt::format("layouts:\n  all:\n    unit: {}\n    points:\n{}",
+                                       layout_unit, layout));
+}
+
+std::shared_ptr<const Config> Scenario::config() {
+  const auto text = yaml();
+  auto& config = parsed_[text];
+  if (!config) {
+    Problems problems;
+    auto parsed = parse_config(text, built_in_adapters(), problems);
+    if (!parsed) {
+      throw std::invalid_argument(text + report("file", problems));
+    }
+    config = std::make_shared<const Config>(std::move(*parsed));
+  }
+  return config;
+}
+
+}  // namespace regbridge::sim
