@@ -75,11 +75,11 @@ void TouchPanel::take(Device& device, const Touch& touch) {
 }
 
 void TouchPanel::drop_late_replies(std::vector<Touch>& touches) {
-  while (known_.statuses_owed > 0 && extract_status(touches)) {
-    --known_.statuses_owed;
+  while (known_.late_statuses > 0 && extract_status(touches)) {
+    --known_.late_statuses;
   }
-  while (known_.positions_owed > 0 && extract_position(touches, !known_.last_reply)) {
-    --known_.positions_owed;
+  while (known_.late_positions > 0 && extract_position(touches, !known_.last_reply)) {
+    --known_.late_positions;
   }
 }
 
@@ -108,8 +108,8 @@ Status TouchPanel::poll(Session& session) {
   const auto status = extract_status(touches);
   const auto position = extract_position(touches, has_position);
   drop_late_replies(touches);
-  known_.statuses_owed = outcome ? 0 : known_.statuses_owed + (has_status ? 0 : 1);
-  known_.positions_owed = outcome ? 0 : known_.positions_owed + (has_status && !position ? 1 : 0);
+  known_.late_statuses = outcome ? 0 : known_.late_statuses + (has_status ? 0 : 1);
+  known_.late_positions = outcome ? 0 : known_.late_positions + (has_status && !position ? 1 : 0);
   for (const auto& touch : touches) {
     raise(session.device, touch);
   }

@@ -36,8 +36,8 @@ class TouchPanel {
   struct Known {
     /// Requests since the last good poll whose replies may still come. An earlier gateway may have
     /// left a status.
-    int statuses_owed = 1;
-    int positions_owed = 0;
+    int late_statuses = 1;
+    int late_positions = 0;
     std::uint8_t screen = 0;
     Touch last_touch;
     std::optional<Touch> last_reply;

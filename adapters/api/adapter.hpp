@@ -54,7 +54,7 @@ class Adapter {
   [[nodiscard]] virtual std::string explain(ByteView /*frame*/, bool /*sent*/) const { return {}; }
 
   /// What has to outlast the gateway under `retain`, beside the points. It is asked for with each
-  /// event that is raised, and after each turn.
+  /// event that is raised, and after each call into the adapter.
   [[nodiscard]] virtual Values progress() const { return {}; }
   /// Takes that back, before the port opens. It may be from an older version or other options.
   virtual void resume(const Values& /*progress*/) {}

@@ -32,46 +32,46 @@ bool agrees(const Field& field, const std::optional<Value>& value,
   });
 }
 
-class Rehearsal {
+class ExampleRun {
  public:
-  Rehearsal(const Setting& example, const Protocol& protocol, const Protocol& device)
+  ExampleRun(const Setting& example, const Protocol& protocol, const Protocol& device)
       : example_(example), protocol_(protocol), device_(device) {}
 
   /// Throws a Mistake.
-  Scene run() {
+  ExampleFrame run() {
     const auto& received = example_["receive"].items;
     if (!example_["send"].given) {
       if (received.size() != 1) {
         throw Mistake("an example has to be a request, or one unasked frame",
                       "add 'send', or give one 'receive'");
       }
-      scene_.unasked = static_cast<std::size_t>(
+      result_.unasked = static_cast<std::size_t>(
           &receive(received[0], protocol_.all_unasked(), device_.all_unasked()) -
           protocol_.unasked.data());
     } else {
       const auto index = find_exchange();
       const auto& replies = protocol_.exchanges[index].replies;
       std::size_t count = 0;
-      for (; count < replies.size() && count < received.size() && !scene_.error; ++count) {
-        scene_.error = !receive(received[count], protocol_.answers(&replies[count]),
-                                device_.answers(&device_.exchanges[index].replies[count]))
-                            .means.empty();
+      for (; count < replies.size() && count < received.size() && !result_.error; ++count) {
+        result_.error = !receive(received[count], protocol_.answers(&replies[count]),
+                                 device_.answers(&device_.exchanges[index].replies[count]))
+                             .means.empty();
       }
-      if (count != received.size() || (count != replies.size() && !scene_.error)) {
+      if (count != received.size() || (count != replies.size() && !result_.error)) {
         throw Mistake("the example has " + std::to_string(received.size()) +
                           " frames in its reply, and the exchange " +
                           std::to_string(replies.size()),
                       mend_either);
       }
-      scene_.exchange = index;
+      result_.exchange = index;
     }
-    if (scene_.error != example_["error"].flag()) {
-      throw Mistake(scene_.error ? "the example's reply is an error reply"
-                                 : "the example's reply is no error reply",
+    if (result_.error != example_["error"].flag()) {
+      throw Mistake(result_.error ? "the example's reply is an error reply"
+                                  : "the example's reply is no error reply",
                     "set 'error' accordingly");
     }
     std::ranges::for_each(example_["values"].items, [this](const Setting& value) { check(value); });
-    return scene_;
+    return result_;
   }
 
  private:
@@ -126,7 +126,7 @@ class Rehearsal {
                     ? piece.literal
                     : content.substr(ends[index], ends[index + 1] - ends[index]);
     }
-    scene_.bytes += device_.envelope.seal(played) + device_.envelope.terminator;
+    result_.bytes += device_.envelope.seal(played) + device_.envelope.terminator;
     return *understood->as;
   }
 
@@ -150,14 +150,14 @@ class Rehearsal {
   const Protocol& protocol_;
   const Protocol& device_;
   Captures captures_;
-  Scene scene_;
+  ExampleFrame result_;
 };
 
 }  // namespace
 
-std::vector<Scene> run_examples(const Setting& description, const Protocol& device,
-                                std::vector<Problem>& problems) {
-  std::vector<Scene> scenes;
+std::vector<ExampleFrame> run_examples(const Setting& description, const Protocol& device,
+                                       std::vector<Problem>& problems) {
+  std::vector<ExampleFrame> results;
   std::map<Parameters, Protocol> protocols;
   for (const auto& example : description["examples"].items) {
     const auto before = problems.size();
@@ -169,12 +169,12 @@ std::vector<Scene> run_examples(const Setting& description, const Protocol& devi
       break;
     }
     try {
-      scenes.push_back(Rehearsal(example, known->second, device).run());
+      results.push_back(ExampleRun(example, known->second, device).run());
     } catch (const Mistake& mistake) {
       problems.push_back({example.place, mistake.cause, mistake.remedy});
     }
   }
-  return scenes;
+  return results;
 }
 
 Parameters parameters_of(const Setting& options, std::size_t position) {

@@ -6,7 +6,7 @@
 namespace regbridge::custom {
 
 /// An example that has passed.
-struct Scene {
+struct ExampleFrame {
   /// The index of its exchange; none for an unasked frame.
   std::optional<std::size_t> exchange;
   bool error = false;
@@ -17,8 +17,8 @@ struct Scene {
 };
 
 /// `device` is the description read with a device's own parameters.
-std::vector<Scene> run_examples(const Setting& description, const Protocol& device,
-                                std::vector<Problem>& problems);
+std::vector<ExampleFrame> run_examples(const Setting& description, const Protocol& device,
+                                       std::vector<Problem>& problems);
 
 /// What a device's options give the description's parameters.
 Parameters parameters_of(const Setting& options, std::size_t position);

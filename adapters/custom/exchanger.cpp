@@ -74,8 +74,8 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   const bool cut_short =
       is_silence(status) || (status.is(Fault::refused) && reply != exchange.replies.end());
   unanswered_ = &exchange;
-  frames_owed_ = cut_short ? exchange.replies.size() : 0;
-  owed_until_ = session.device.now() + late_timeouts * exchange.timeout.value_or(timeout_);
+  late_frames_ = cut_short ? exchange.replies.size() : 0;
+  late_until_ = session.device.now() + late_timeouts * exchange.timeout.value_or(timeout_);
   if (auto waited = cut_short ? let_pass(link, exchange) : Status{}; !waited) {
     return waited;
   }
@@ -99,13 +99,13 @@ Status Exchanger::let_pass(Link& link, const Exchange& exchange) const {
 
 bool Exchanger::take_late_reply(std::string_view frame, const Incoming& unasked, Time now) {
   const bool late =
-      frames_owed_ > 0 && now < owed_until_ &&
+      late_frames_ > 0 && now < late_until_ &&
       std::ranges::any_of(unanswered_->replies, [&](const Incoming& reply) {
         const auto understood = protocol_.understand(frame, protocol_.answers(&reply));
         return understood &&
                understood->as->pattern.literal_size() > unasked.pattern.literal_size();
       });
-  frames_owed_ -= late ? 1 : 0;
+  late_frames_ -= late ? 1 : 0;
   return late;
 }
 

@@ -34,8 +34,8 @@ class Exchanger {
   Time quiet_until_;
   /// The last exchange, if so many of its frames may still come until then.
   const Exchange* unanswered_ = nullptr;
-  std::size_t frames_owed_ = 0;
-  Time owed_until_;
+  std::size_t late_frames_ = 0;
+  Time late_until_;
   /// The device has ended a line with CR, so an LF alone is only the rest of one.
   bool sends_cr_ = false;
 };

@@ -8,19 +8,19 @@
 namespace regbridge::custom {
 namespace {
 
-class Player final : public Simulator {
+class ExampleSimulator final : public Simulator {
  public:
-  explicit Player(const Placement& placement) {
+  explicit ExampleSimulator(const Placement& placement) {
     const auto& description = (*placement.options)["protocol"];
     std::vector<Problem> none;
     protocol_ =
         read_protocol(description, parameters_of(*placement.options, placement.position), none);
-    scenes_ = run_examples(description, protocol_, none);
-    for (const auto& scene : scenes_) {
-      if (scene.exchange && !scene.error) {
-        replies_.emplace(*scene.exchange, scene.bytes);
-      } else if (!scene.exchange && protocol_.unasked[scene.unasked].clears.empty()) {
-        streamed_.emplace(scene.unasked, Streamed{&scene});
+    examples_ = run_examples(description, protocol_, none);
+    for (const auto& example : examples_) {
+      if (example.exchange && !example.error) {
+        replies_.emplace(*example.exchange, example.bytes);
+      } else if (!example.exchange && protocol_.unasked[example.unasked].clears.empty()) {
+        streamed_.emplace(example.unasked, Streamed{&example});
       }
     }
   }
@@ -43,7 +43,7 @@ class Player final : public Simulator {
     for (auto& [frame, streamed] : streamed_) {
       if (streamed.due <= wire.now()) {
         const auto every = protocol_.unasked[frame].every;
-        wire.transmit(to_bytes(streamed.scene->bytes));
+        wire.transmit(to_bytes(streamed.example->bytes));
         streamed.due = wire.now() + (every > 0s ? every : 5s);
       }
     }
@@ -72,14 +72,14 @@ class Player final : public Simulator {
   }
 
   Status operate(Wire& wire, const Action& action) override {
-    const auto number = action.name == "play" ? action.integer("example", 1, std::ssize(scenes_))
+    const auto number = action.name == "play" ? action.integer("example", 1, std::ssize(examples_))
                                               : action.unknown("play");
     if (number) {
-      const auto& scene = scenes_[static_cast<std::size_t>(*number - 1)];
-      if (scene.exchange) {
-        replies_[*scene.exchange] = scene.bytes;
+      const auto& example = examples_[static_cast<std::size_t>(*number - 1)];
+      if (example.exchange) {
+        replies_[*example.exchange] = example.bytes;
       } else {
-        wire.transmit(to_bytes(scene.bytes));
+        wire.transmit(to_bytes(example.bytes));
       }
     }
     return number;
@@ -89,12 +89,12 @@ class Player final : public Simulator {
     return Snapshot()
         .set("requests", requests_)
         .set("last_request", show_bytes(last_request_, protocol_.hex))
-        .set("examples", scenes_.size());
+        .set("examples", examples_.size());
   }
 
  private:
   struct Streamed {
-    const Scene* scene;
+    const ExampleFrame* example;
     Time due = never;
   };
 
@@ -110,7 +110,7 @@ class Player final : public Simulator {
   }
 
   Protocol protocol_;
-  std::vector<Scene> scenes_;
+  std::vector<ExampleFrame> examples_;
   /// By exchange, and by unasked frame.
   std::map<std::size_t, std::string> replies_;
   std::map<std::size_t, Streamed> streamed_;
@@ -121,7 +121,7 @@ class Player final : public Simulator {
 }  // namespace
 
 std::unique_ptr<Simulator> make_simulator(const Placement& placement) {
-  return std::make_unique<Player>(placement);
+  return std::make_unique<ExampleSimulator>(placement);
 }
 
 }  // namespace regbridge::custom

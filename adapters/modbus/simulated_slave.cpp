@@ -9,7 +9,7 @@ namespace regbridge::modbus {
 namespace {
 
 /// A pause after which the start of a frame is dropped.
-constexpr Duration patience = 100ms;
+constexpr Duration longest_gap = 100ms;
 constexpr std::size_t longest_ascii_frame = 513;
 
 /// The size of the RTU request at the head of `bytes`, or one that it has at least.
@@ -33,7 +33,7 @@ std::size_t rtu_request_size(ByteView bytes) {
 }  // namespace
 
 void SimulatedSlave::receive(Wire& wire, ByteView bytes) {
-  if (wire.now() - std::exchange(last_byte_, wire.now()) > patience && !buffer_.empty()) {
+  if (wire.now() - std::exchange(last_byte_, wire.now()) > longest_gap && !buffer_.empty()) {
     reject(buffer_.size());
   }
   bytes_received_ += bytes.size();

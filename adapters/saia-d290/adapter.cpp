@@ -10,7 +10,7 @@ namespace regbridge::saia_d290 {
 namespace {
 
 /// The screens on one port, by address: a broadcast writes on them all.
-using Audience = std::map<int, std::pair<Screen*, Device*>>;
+using ScreensOnPort = std::map<int, std::pair<Screen*, Device*>>;
 
 class D290 final : public Adapter {
  public:
@@ -18,7 +18,7 @@ class D290 final : public Adapter {
       : line_(setup),
         inputs_(setup, line_),
         screen_(setup, line_),
-        audience_(setup.port_state<Audience>()),
+        screens_(setup.port_state<ScreensOnPort>()),
         icons_(read_icons(setup)),
         backlight_(setup.output({bounded("backlight", 180, {0, 1})})),
         key_leds_(setup.output({.field = {.name = "key_leds",
@@ -58,11 +58,10 @@ class D290 final : public Adapter {
   }
 
   ~D290() override {
-    std::erase_if(audience_,
-                  [this](const auto& member) { return member.second.first == &screen_; });
+    std::erase_if(screens_, [this](const auto& member) { return member.second.first == &screen_; });
   }
 
-  void opened(Device& device) override { audience_[line_.address()] = {&screen_, &device}; }
+  void opened(Device& device) override { screens_[line_.address()] = {&screen_, &device}; }
 
   Status start(Session& session) override {
     inputs_.start();
@@ -167,9 +166,9 @@ class D290 final : public Adapter {
   Status poll_icons(Session& session) {
     const auto reply = line_.ask(session.link, command::poll_icons, cut_icon_reply);
     if (reply && reply->front() == icons_stored) {
-      vain_downloads_ = 0;
-    } else if (reply && vain_downloads_ < 2) {
-      ++vain_downloads_;
+      failed_downloads_ = 0;
+    } else if (reply && failed_downloads_ < 2) {
+      ++failed_downloads_;
       session.device.restarted();
     }
     return reply;
@@ -236,7 +235,7 @@ class D290 final : public Adapter {
     const auto commands = screen_.text_at(column, row, text);
     auto status =
         to_all ? line_.send_to_all(session.link, commands) : line_.send(session.link, commands);
-    for (const auto& [address, member] : audience_) {
+    for (const auto& [address, member] : screens_) {
       if (status && (to_all || address == line_.address())) {
         member.first->note_text(*member.second, column, row, text);
       }
@@ -247,7 +246,7 @@ class D290 final : public Adapter {
   const Line line_;
   Inputs inputs_;
   Screen screen_;
-  Audience& audience_;
+  ScreensOnPort& screens_;
   std::map<int, Icon> icons_;
   /// Those that a master has loaded, each with the configured one that it has replaced.
   std::map<int, Value> loaded_;
@@ -259,7 +258,7 @@ class D290 final : public Adapter {
   const Output cursor_visible_;
   bool watches_icons_ = false;
   Time icons_polled_ = Time::min();
-  int vain_downloads_ = 0;
+  int failed_downloads_ = 0;
 };
 
 }  // namespace

@@ -7,10 +7,10 @@ constexpr int key_buffer_size = 8;
 
 Reading sensed(Setup& setup, Field field) {
   const auto interval = setup.options()["sensor_interval"].duration();
-  const bool may_be_crowded =
+  const bool may_share_bus =
       setup.options()["address"].flag() && !setup.options()["stale_after"].present;
   return setup.reading({.field = std::move(field),
-                        .interval = may_be_crowded ? std::max<Duration>(interval, 7s) : interval});
+                        .interval = may_share_bus ? std::max<Duration>(interval, 7s) : interval});
 }
 
 }  // namespace

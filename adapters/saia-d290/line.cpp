@@ -2,12 +2,12 @@
 
 namespace regbridge::saia_d290 {
 
-Line::Line(Setup& setup) : crowd_(setup.port_state<Crowd>()) {
+Line::Line(Setup& setup) : bus_(setup.port_state<Bus>()) {
   const auto& address = setup.options()["address"];
   const auto& interface = setup.options()["interface"];
   address_ = address.integer() + static_cast<int>(setup.placement().position);
   half_duplex_ = interface.present ? interface.text == "rs485" : address_ != 0;
-  crowd_.addresses.insert(address_);
+  bus_.addresses.insert(address_);
   if (address_ > max_address) {
     setup.reject(address, "the last unit's address would be above 32", "start lower");
   }
@@ -21,7 +21,7 @@ Line::Line(Setup& setup) : crowd_(setup.port_state<Crowd>()) {
 }
 
 bool Line::has_time_for(Time& last, Time now) const {
-  const bool has_time = in_doubt_ || now >= last + 200ms * (std::ssize(crowd_.addresses) - 1);
+  const bool has_time = in_doubt_ || now >= last + 200ms * (std::ssize(bus_.addresses) - 1);
   last = has_time ? now : last;
   return has_time;
 }

@@ -12,7 +12,7 @@ class Line {
  public:
   explicit Line(Setup& setup);
   Line(const Line&) = delete;
-  ~Line() { crowd_.addresses.erase(address_); }
+  ~Line() { bus_.addresses.erase(address_); }
 
   [[nodiscard]] int address() const { return address_; }
   /// The terminal keeps its keys until it is asked.
@@ -30,11 +30,11 @@ class Line {
  private:
   [[nodiscard]] Bytes addressed(int to, std::string_view commands) const;
 
-  struct Crowd {
+  struct Bus {
     std::set<int> addresses;
   };
 
-  Crowd& crowd_;
+  Bus& bus_;
   int address_;
   bool half_duplex_;
   /// The last poll got no answer, so the next must not be put off.

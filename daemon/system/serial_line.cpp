@@ -169,7 +169,7 @@ Status SerialLine::set_up_direction() {
       return status;
     }
   }
-  return turn(false);
+  return set_direction(false);
 }
 
 Status SerialLine::open_gpio() {
@@ -198,7 +198,7 @@ Status SerialLine::open_gpio() {
   return {};
 }
 
-Status SerialLine::turn(bool sending) {
+Status SerialLine::set_direction(bool sending) {
   const bool high = sending != config_.send_on_low;
   bool done = true;
   if (config_.direction == Direction::rts) {
@@ -218,7 +218,7 @@ Status SerialLine::turn(bool sending) {
 }
 
 Status SerialLine::write(ByteView bytes) {
-  if (auto status = turn(true); !status) {
+  if (auto status = set_direction(true); !status) {
     return status;
   }
   // The link never leaves bytes waiting, so the driver's buffer has room for any frame.
@@ -228,7 +228,7 @@ Status SerialLine::write(ByteView bytes) {
     while (::ioctl(fd(), TCSBRK, 1) != 0 && errno == EINTR) {  // tcdrain
     }
   }
-  auto status = turn(false);
+  auto status = set_direction(false);
   if (written != static_cast<ssize_t>(bytes.size())) {
     discard_unsent();
     return down("cannot write to the port (" + errno_text(code) + "): check the cable");

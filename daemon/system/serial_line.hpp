@@ -35,7 +35,7 @@ class SerialLine {
   Status set_line(BadCharacters bad);
   Status set_up_direction();
   Status open_gpio();
-  Status turn(bool sending);
+  Status set_direction(bool sending);
 
   Descriptor device_;
   SerialConfig config_;
