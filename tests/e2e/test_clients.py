@@ -86,3 +86,26 @@ def test_scan_finds_the_rate_and_the_units_with_reads_only(serial_line, tmp_path
 
     result = regbridge("scan", bus.line.path, "--baud", "9600", "--format", "8N1", "--units", "1")
     assert (result.returncode, result.stdout) == (1, "") and "nothing has answered" in result.stderr
+
+
+def test_set_and_the_api_run_a_command_once_beside_a_plc(simulate):
+    gateway = simulate(PLANT + """layouts:
+      cell: {unit: 9, points: [{address: 0, from: relays.sample.trigger}, {address: 1, from: relays.sample.count}]}
+    """)
+    room, relays = (gateway.device(name).wait_online() for name in ("room", "relays"))
+
+    def run(*words):
+        return regbridge("set", gateway.file, "--gateway", f"127.0.0.1:{gateway.port}", *words)
+
+    for runs, fire in enumerate([lambda: None, lambda: run("room.factory_restart"),
+                                 lambda: gateway.json("/api/devices/room/factory_restart", {}),
+                                 lambda: gateway.json("/api/devices/room/factory_restart.trigger", {"value": 2})], 1):
+        fire()
+        room["factory_restart.trigger"] = 1  # the PLC's next scan
+        wait_for(lambda: room.state()["factory_restarts"] >= runs)
+        assert (room.state()["factory_restarts"], room["factory_restart.done"]) == (runs, 1)
+
+    relays.fire("sample", input=2, count=1)
+    assert gateway.json("/api/devices/relays/sample", {"input": 4})["sample.values"][0] == 300
+    assert "values = 200 200 0" in run("cell.relays.sample", "count=2").stdout
+    assert (relays["sample.input"], relays["sample.values"][:2]) == (2, [200, 0])

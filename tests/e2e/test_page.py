@@ -94,3 +94,18 @@ def test_every_view_fits_a_phone_and_loads_nothing_from_elsewhere(browser, simul
     wait_for(lambda: room.state()["lines"][0].startswith("Typed"))
     gateway.stop()
     browser.wait_text("#alert", "what is shown is old")
+
+
+def test_run_takes_the_typed_arguments_and_undelivered_outputs_show(browser, simulate):
+    gateway = simulate(DEMO)
+    relays = gateway.device("relays").wait_online()
+    relays["pwm"] = 9
+    browser.open(gateway, "device/relays")
+    browser.find("//summary[.='Commands']").click()
+    browser.find("input[name='sample.input']").send_keys("2")
+    browser.find("input[name='sample.count']").send_keys("1")
+    browser.find("//tr[td[.='sample.trigger']]//button").click()
+    browser.wait_text("//tr[td[.='sample.trigger']]", "values = 200 0")
+    assert relays["sample.trigger"] == 0
+    relays.operate("unplug")
+    browser.wait_text("main", "1 undelivered")
