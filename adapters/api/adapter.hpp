@@ -14,6 +14,8 @@ namespace regbridge {
 
 class Setup;
 
+/// What an adapter works with during a call: the link for I/O, and the gateway's side of the
+/// device.
 struct Session {
   Link& link;
   Device& device;
@@ -27,7 +29,7 @@ class Adapter {
 
   /// The port has just been opened.
   virtual void opened(Device& /*device*/) {}
-  /// In place of that, where a reload has put the adapter on a port that stays open.
+  /// Called instead of `opened` when a reload puts the adapter on a port that stays open.
   virtual void joined(Device& device) { opened(device); }
 
   /// Called after the port opens, after the device restarts, and with back-off while it is offline.
@@ -37,26 +39,29 @@ class Adapter {
   /// Sends the outputs that are due. Success means that the device has all of them.
   virtual Status apply(Session& /*session*/, const Outputs& /*outputs*/) { return {}; }
 
-  /// The framer for frames that arrive unasked, at any time. `more` on a silent line counts as
-  /// `skip`.
+  /// The framer for unasked (unsolicited) frames, which can arrive at any time. If the line is
+  /// silent, a result of `more` counts as `skip`.
   [[nodiscard]] virtual Cut cut_unasked(ByteView bytes, bool /*silent*/) const {
     return Cut::skip(bytes.size());
   }
 
-  /// Takes a frame that `cut_unasked` found, possibly in the middle of an exchange; so there is no
-  /// link here. To answer the frame, hasten a poll. Success counts as a sign of life.
+  /// Handles a frame that `cut_unasked` found. The call can come in the middle of an exchange, so
+  /// it gets no link. To answer the frame, schedule a poll with Device::hasten. Success counts as a
+  /// sign that the device is alive.
   virtual Status take_unasked(Device& /*device*/, ByteView /*frame*/) { return {}; }
 
-  /// In place of that, for a frame in which a character had a parity or framing error.
+  /// Called instead of `take_unasked` if a character of the frame had a parity or framing error.
   virtual void missed_unasked(Device& /*device*/) {}
 
-  /// A frame in words, for the traffic monitor. Without any, it is shown as text if it is text.
+  /// Describes a frame for the traffic monitor. If the result is empty and the frame is text, the
+  /// monitor shows that text.
   [[nodiscard]] virtual std::string explain(ByteView /*frame*/, bool /*sent*/) const { return {}; }
 
-  /// What has to outlast the gateway under `retain`, beside the points. It is asked for with each
-  /// event that is raised, and after each call into the adapter.
+  /// The adapter's own state, which `retain` saves across gateway restarts along with the points.
+  /// The gateway calls this whenever an event is raised, and after each call into the adapter.
   [[nodiscard]] virtual Values progress() const { return {}; }
-  /// Takes that back, before the port opens. It may be from an older version or other options.
+  /// Restores the state that `progress` returned. Called before the port opens. The state may have
+  /// been saved by an older version or with other options.
   virtual void resume(const Values& /*progress*/) {}
 
   /// Passes a master's request on and returns the answer, both as Modbus PDUs. Called only after
@@ -66,24 +71,24 @@ class Adapter {
   }
 
   /// Sends a master's request to every device on the port, and returns the answer that one of them
-  /// would give. Called only where Forwarding::broadcast says so.
+  /// would give. Called only if Forwarding::broadcast enables broadcasts.
   virtual Result<Bytes> broadcast(Session& /*session*/, ByteView /*request*/) {
     return Error{Fault::invalid, "this adapter broadcasts nothing"};
   }
 };
 
-/// What the registry knows of an adapter.
+/// An adapter's entry in the registry: its name, options and factory functions.
 struct AdapterType {
   std::string name;
-  /// Its own options, beside those that every device has.
+  /// The adapter's own options, in addition to those that every device has.
   std::vector<Option> options;
-  /// Other defaults for options that every device or port has, such as {"timeout", "300ms"} or
-  /// {"baud", "19200"}.
+  /// Overrides the defaults of options that every device or port has. Examples: {"timeout",
+  /// "300ms"}, {"baud", "19200"}.
   std::vector<std::pair<std::string, std::string>> defaults;
-  /// Whether `units: 10-20` may stand for `unit`, with an instance for each.
+  /// Whether a device may have `units: 10-20` instead of `unit`. Each unit gets its own instance.
   bool takes_units = false;
   std::unique_ptr<Adapter> (*create)(Setup& setup) = nullptr;
-  /// Without one, the device stays silent under `--simulate`.
+  /// Creates the simulator. If this is null, the device stays silent under `--simulate`.
   std::unique_ptr<Simulator> (*simulate)(const Placement& placement) = nullptr;
 };
 

@@ -28,9 +28,10 @@ Bytes to_bytes(ByteView bytes);
 std::string to_text(ByteView bytes);
 bool same_bytes(ByteView left, ByteView right);
 
-/// "5A A5 01"
+/// Formats bytes like "5A A5 01".
 std::string to_hex(ByteView bytes);
-/// The reverse, with or without the spaces; nothing if it is not pairs of digits.
+/// Parses hexadecimal bytes, with or without spaces. Returns nullopt unless the text is pairs of
+/// digits.
 std::optional<Bytes> from_hex(std::string_view text);
 /// The value of a hexadecimal digit, or -1.
 int hex_digit(std::uint8_t character);
@@ -42,8 +43,8 @@ void append_text(Bytes& to, std::string_view text);
 void append_u16(Bytes& to, std::uint64_t value);
 void append_u32(Bytes& to, std::uint64_t value);
 
-/// Reads big-endian fields in turn. Reading past the end yields zeros and spoils the cursor, so a
-/// parser takes all its fields and then asks `complete()` once.
+/// Reads big-endian fields in turn. Reading past the end returns zeros and marks the cursor as
+/// failed. A parser can therefore read all its fields and then check `complete()` once.
 class Cursor {
  public:
   explicit Cursor(ByteView bytes) : rest_(bytes) {}
@@ -55,9 +56,9 @@ class Cursor {
   ByteView take(std::size_t count);
 
   [[nodiscard]] ByteView rest() const { return rest_; }
-  /// Nothing was missing so far.
+  /// True if no read has gone past the end.
   [[nodiscard]] bool good() const { return !overrun_; }
-  /// Nothing was missing and nothing is left over.
+  /// True if no read has gone past the end and no bytes are left over.
   [[nodiscard]] bool complete() const { return good() && rest_.empty(); }
 
  private:

@@ -1,3 +1,4 @@
+// The checksums of Modbus RTU and Modbus ASCII.
 #pragma once
 
 #include "api/bytes.hpp"

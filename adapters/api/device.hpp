@@ -9,24 +9,26 @@
 
 namespace regbridge {
 
-/// One output as masters want it. The flags are per element; a text is one element.
+/// The state that masters want one output to have. The flags are per element. A text counts as one
+/// element.
 struct OutputState {
   /// Zero or empty where not `known`.
   Value value;
-  /// A master has written it. Anything else must not be driven.
+  /// True if a master has written the element. The adapter must not drive any other element.
   std::vector<bool> known;
-  /// It has to be sent now.
+  /// True if the element has to be sent in this call.
   std::vector<bool> due;
 
   [[nodiscard]] bool is_known() const { return std::ranges::count(known, true) > 0; }
   [[nodiscard]] bool is_due() const { return std::ranges::count(due, true) > 0; }
 };
 
+/// The state of all outputs of one unit.
 struct Outputs {
   std::vector<OutputState> states;
-  /// Fail-safe values are among them, which nothing should hold up.
+  /// True if the due values include fail-safe values. The adapter should send them without delay.
   bool failsafe = false;
-  /// The device is being shut down. There is about a second left, and no later try.
+  /// True if the device is being shut down. About one second is left, and there will be no retry.
   bool last_chance = false;
 
   const OutputState& operator[](Output output) const { return states.at(index_of(output)); }
@@ -35,6 +37,8 @@ struct Outputs {
 using Readings = std::vector<std::pair<Reading, Value>>;
 using Observations = std::vector<std::pair<Output, Value>>;
 
+/// The gateway's side of one device: the adapter publishes values and reports changes of state
+/// here.
 class Device {
  public:
   virtual ~Device() = default;
@@ -43,9 +47,10 @@ class Device {
   /// The host's calendar time, for devices that have a clock.
   [[nodiscard]] virtual std::chrono::system_clock::time_point calendar_time() const = 0;
 
-  /// Masters see these values change together. `observed` is for outputs that are published.
+  /// Publishes values read from the device. Masters see them all change together. `observed` holds
+  /// values of outputs whose sharing is `observed` or `enforced`.
   virtual void publish(const Readings& readings, const Observations& observed = {}) = 0;
-  /// The value is no longer known, as when the device reports a broken sensor.
+  /// Marks the value as unknown, for example when the device reports a broken sensor.
   virtual void withdraw(Reading reading) = 0;
   virtual void withdraw(Output observed) = 0;
 
@@ -56,20 +61,23 @@ class Device {
 
   /// The outputs as last confirmed.
   [[nodiscard]] virtual Outputs outputs() const = 0;
-  /// What masters wrote no longer holds: it is not restored, and the next write is sent.
+  /// Discards what masters wrote to this output. The value is not restored, and the next write is
+  /// sent even if it repeats the value.
   virtual void forget(Output output) = 0;
-  /// The same for the elements from `begin` to before `end`.
+  /// Like `forget`, for the elements from `begin` up to but not including `end`.
   virtual void forget_elements(Output output, std::size_t begin, std::size_t end) = 0;
-  /// The device has lost this output: it is sent again.
+  /// Reports that the device has lost this output. The gateway sends the output again.
   virtual void resend(Output output) = 0;
 
-  /// The device has restarted. It is offline until it has been started and its outputs restored.
-  /// An exchange with it that is under way ends with Fault::restarted, and so does a rest.
+  /// Reports that the device has restarted. The device is offline until it has been started and its
+  /// outputs are restored. An exchange with it that is under way ends with Fault::restarted. A
+  /// pause requested with `rest` ends too.
   virtual void restarted() = 0;
-  /// Counts the device as online without an answer, for one that cannot be asked anything.
+  /// Marks the device as online although it has not answered. Use this for a device that cannot be
+  /// queried.
   virtual void presume_online() = 0;
-  /// Nothing is sent to this device for so long; others on the port go on. Replaces an earlier
-  /// rest.
+  /// Pauses all traffic to this device for `duration`. Other devices on the port are still served.
+  /// The pause replaces any earlier one.
   virtual void rest(Duration duration) = 0;
   /// Makes a poll due at once, or after `within` at the latest.
   virtual void hasten(Poll poll, Duration within = {}) = 0;

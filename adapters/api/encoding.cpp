@@ -12,7 +12,7 @@ namespace {
 
 std::uint16_t swap_bytes(std::uint16_t word) { return std::rotl(word, 8); }
 
-/// Between ABCD and `order`, in either direction.
+/// Converts two words between ABCD and `order`, in either direction.
 std::pair<std::uint16_t, std::uint16_t> reorder(std::uint16_t first, std::uint16_t second,
                                                 WordOrder order) {
   if (order == WordOrder::cdab || order == WordOrder::dcba) {

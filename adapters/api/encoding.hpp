@@ -10,27 +10,28 @@ namespace regbridge {
 using Words = std::vector<std::uint16_t>;
 using WordView = std::span<const std::uint16_t>;
 
+/// How 32-bit values and text are laid out in registers.
 struct Encoding {
   WordOrder order = WordOrder::abcd;
   /// Text has its first character in the low byte.
   bool swap_text = false;
 };
 
-/// The names of the word orders, as WordOrder counts them.
+/// The names of the word orders, in the order of the WordOrder enumerators.
 std::vector<std::string> word_order_names();
 WordOrder word_order_named(std::string_view name);
 
-/// What a type can hold.
+/// The smallest and largest value that a type can hold.
 Limits limits_of(Type type);
 
-/// Always `field.size()` words: missing elements are 0, and text is cut or padded with NUL. A
-/// number that the type cannot hold becomes the nearest that it can, never a wrapped one.
+/// Returns exactly `field.size()` words. Missing elements become 0. Text is truncated, or padded
+/// with NUL. A number outside the type's range is clamped; it never wraps around.
 Words encode(const Field& field, const Value& value, Encoding encoding);
 
-/// From `field.size()` words. Text ends at its first NUL.
+/// Decodes `field.size()` words. Text ends at its first NUL.
 Value decode(const Field& field, WordView words, Encoding encoding);
 
-/// Whether the field takes this raw number. Infinities and NaN never pass.
+/// Whether this raw number is within the field's limits. Infinities and NaN never are.
 bool allows(const Field& field, double number);
 
 }  // namespace regbridge

@@ -1,4 +1,5 @@
-// Configuration options. Each is declared once; parsing, `check` and the reference come from that.
+// Configuration options. Each option is declared once. The parser, `regbridge check` and the
+// reference pages all use that declaration.
 #pragma once
 
 #include <cstdint>
@@ -20,11 +21,12 @@ enum class OptionType {
   choice,    ///< one of `choices`
   range,     ///< 7, 10-20, or several of these; gives a list of integers from `min` to `max`
   record,    ///< the keys in `members`
-  list,      ///< of `members[0]`; a single item needs no brackets
-  table,     ///< keys that the user picks, each with a `members[0]`
-  document,  ///< a `members[0]`, written in place or as the name of a file or a built-in
+  list,      ///< items of type `members[0]`; a single item needs no brackets
+  table,     ///< keys that the user picks, each with a value of type `members[0]`
+  document,  ///< a `members[0]`, given inline or by the name of a file or built-in document
 };
 
+/// The declaration of one option.
 struct Option {
   std::string name;
   OptionType type = OptionType::text;
@@ -42,7 +44,8 @@ struct Option {
   std::string description;
 };
 
-/// Short ways to declare one: name, default, what it takes, description.
+/// Helpers that declare an option. The usual arguments are name, default, allowed values and
+/// description.
 namespace option {
 Option flag(std::string name, std::string by_default, std::string description);
 Option integer(std::string name, std::string by_default, std::int64_t min, std::int64_t max,
@@ -61,9 +64,9 @@ Option document(std::string name, Option content, std::map<std::string, std::str
 Option required(Option option);
 inline constexpr std::int64_t min_baud = 50;
 inline constexpr std::int64_t max_baud = 12'000'000;
-/// 8N1 and the others.
+/// The names of the serial line formats, such as 8N1.
 std::vector<std::string> line_formats();
-/// `access`: read-only, read-write or write-only.
+/// Declares the option `access`: read-only, read-write or write-only.
 Option access(std::string by_default, std::string description);
 }  // namespace option
 
@@ -71,33 +74,33 @@ Option access(std::string by_default, std::string description);
 struct Place {
   int line = 0;
   int column = 0;
-  /// Empty for the configuration itself.
+  /// The file's name. Empty for the main configuration file.
   std::string file;
 };
 
 /// An option's checked value.
 struct Setting {
-  /// The key in the record or table that holds it.
+  /// This setting's key in the record or table that holds it.
   std::string name;
-  /// Where it was written; for a default, where its record was.
+  /// Where the value was written. For a default, this is the place of the enclosing record.
   Place place;
-  /// The user wrote it.
+  /// True if the user wrote the option.
   bool given = false;
-  /// It has a value: given, or a default.
+  /// True if the option has a value, either from the user or by default.
   bool present = false;
   /// A flag, an integer, a number, or a duration in seconds.
   double number = 0;
-  /// A text, or a choice as it was declared.
+  /// A text, or a choice in the spelling of its declaration.
   std::string text;
   /// A record's declared members, or the entries of a list, table or range.
   std::vector<Setting> items;
-  /// A list that was written as one value, without brackets.
+  /// True for a list that was written as one value, without brackets.
   bool lone = false;
 
   /// A member of a record. Throws std::logic_error for a name that was never declared.
   const Setting& operator[](std::string_view member) const;
 
-  /// Wherever the two were written.
+  /// Whether two settings have the same value, regardless of where they were written.
   [[nodiscard]] bool same_as(const Setting& other) const;
 
   [[nodiscard]] bool flag() const { return number != 0; }

@@ -71,7 +71,8 @@ bool is_pure_read(ByteView request) {
     case function::read_fifo_queue:
       return true;
     case function::diagnostics: {
-      // Echo, the diagnostic register and the counters. The others restart, mute or clear.
+      // The echo, the diagnostic register and the counters are reads. The other sub-functions
+      // restart the device, mute it or clear something.
       const int kind = request.size() >= 3 ? word_at(request, 1) : -1;
       return kind == 0 || kind == 2 || (kind >= 11 && kind <= 18);
     }

@@ -46,29 +46,31 @@ enum class Exception : std::uint8_t {
 inline constexpr std::size_t max_pdu_size = 253;
 inline constexpr std::size_t max_read_registers = 125;
 inline constexpr std::size_t max_write_registers = 123;
-/// What function 23 may write.
+/// The most registers that function 23 can write.
 inline constexpr std::size_t max_read_write_registers = 121;
 inline constexpr std::size_t max_read_bits = 2000;
 inline constexpr std::size_t max_write_bits = 1968;
 
 Bytes exception_reply(std::uint8_t function_code, Exception exception);
-/// The code that a reply carries; Exception::none for a normal one.
+/// The exception code in a reply, or Exception::none for a normal reply.
 Exception exception_in(ByteView reply);
 
-/// In plain words.
+/// Describes an exception in plain words.
 std::string meaning_of(Exception exception);
-/// "read 2 holding registers at 10"
+/// Describes a request, for example "read 2 holding registers at 10".
 std::string describe_request(ByteView request);
 
-/// Whether the specification promises that the request changes nothing. Vendor functions do not.
+/// Whether the specification promises that the request changes nothing. False for vendor-specific
+/// functions.
 bool is_pure_read(ByteView request);
 
 /// The request that writes bits with function 15, or registers with function 16.
 Bytes block_write_request(bool bits, std::size_t address, std::span<const std::uint16_t> values);
-/// What a slave answers to a standard write. Nothing for other functions.
+/// The reply that a slave gives to a standard write. Returns nullopt for other functions.
 std::optional<Bytes> confirmation_of(ByteView request);
 
-/// Bits as Modbus carries them, eight a byte and lowest first, from and to one word a bit.
+/// These convert between one word per bit and the Modbus packing: eight bits per byte, lowest bit
+/// first.
 void append_bits(Bytes& to, std::span<const std::uint16_t> bits);
 std::vector<std::uint16_t> unpack_bits(ByteView bytes, std::size_t count);
 void append_registers(Bytes& to, std::span<const std::uint16_t> registers);

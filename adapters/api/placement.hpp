@@ -5,13 +5,13 @@
 
 namespace regbridge {
 
-/// Where the configuration puts one unit. Adapter and simulator are both built from it, and copy
-/// what they want to keep.
+/// One unit's options and position in the configuration. The adapter and the simulator are both
+/// constructed from this. They must copy whatever they want to keep.
 struct Placement {
-  /// The device's options, its adapter's and the common ones, with defaults filled in.
+  /// The device's options, both adapter-specific and common, with defaults filled in.
   const Setting* options = nullptr;
   UnitId unit = 0;
-  /// Which of the device's `units` this is, from 0.
+  /// This unit's zero-based index in the device's `units`.
   std::size_t position = 0;
   /// The port is a TCP connection, not a serial port.
   bool over_tcp = false;

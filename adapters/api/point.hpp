@@ -44,14 +44,14 @@ struct Field {
   std::size_t count = 1;
   /// What a master may write, for each element.
   std::optional<Limits> limits;
-  /// The engineering value is the raw value times this.
+  /// Engineering value = raw value * scale.
   double scale = 1;
   std::string units;
   std::string description;
-  /// Set only where the layout is prescribed, whatever the device's `word_order` says.
+  /// Overrides the device's `word_order`. Set this only if the field's layout is prescribed.
   std::optional<WordOrder> order;
 
-  /// Registers or bits in all.
+  /// The total number of registers or bits.
   [[nodiscard]] std::size_t size() const {
     return type == Type::text ? (count + 1) / 2 : count * width_of(type);
   }
@@ -67,47 +67,60 @@ struct Packed {
   Address address = 0;
 };
 
-/// Whether a master's value can be sent. Runs on any thread before anything is applied, so it must
-/// not touch the adapter's changing state.
+/// These check whether a master's value can be sent. A check runs before anything is applied and on
+/// any thread, so it must not touch the adapter's mutable state.
 using ValueCheck = std::function<bool(const Value&)>;
 using ArgumentCheck = std::function<bool(const Values&)>;
 
-/// How old a value that is renewed at this interval may be: two renewals may fail, and the port may
-/// be busy for a while.
+/// The maximum age of a value that is updated at this interval. It allows for two failed updates,
+/// and for a port that is busy for a while.
 constexpr Duration age_limit_for(Duration interval) { return 3 * interval + 2s; }
 
+/// Declares a reading: a value from the device that masters can only read.
 struct ReadingSpec {
   Field field;
   std::optional<Packed> packed;
-  /// How often it is renewed, from which its age limit follows. Without one it holds for as long
-  /// as the device is online.
+  /// How often the value is updated. The age limit is derived from this. Without an interval, the
+  /// value stays valid as long as the device is online.
   std::optional<Duration> interval;
 };
 
-/// Who else changes an output, which decides how it is read and repeated.
+/// Who changes an output besides the masters. This decides what a read returns and when the output
+/// is sent again.
 enum class Sharing {
-  none,      ///< Only masters. It reads as written, and is sent again at every `refresh`.
-  unseen,    ///< The operator too, so `refresh` leaves it alone. It reads as written.
-  observed,  ///< The operator too, and it reads as the adapter last published it.
-  enforced,  ///< It reads like that too, but once it differs, a repeat or `refresh` sets it again.
+  /// Only masters change it. A read returns the written value. Every `refresh` sends the value
+  /// again.
+  none,
+  /// The operator changes it too, so `refresh` does not send it. A read returns the written value.
+  unseen,
+  /// The operator changes it too. A read returns the value that the adapter last published.
+  observed,
+  /// A read returns the value that the adapter last published. If that differs from the written
+  /// value, a repeated write or `refresh` sets the output again.
+  enforced,
 };
 
+/// Declares an output: a value that masters write and the adapter sends to the device.
 struct OutputSpec {
   Field field;
   std::optional<Packed> packed;
   ValueCheck check;
   Sharing sharing = Sharing::none;
-  /// Where it is published, as for a reading.
+  /// For an output that the adapter publishes: how often it does so. See ReadingSpec::interval.
   std::optional<Duration> interval;
-  /// Outputs with the same non-zero group replace one another: writing one forgets the others.
+  /// Outputs with the same non-zero group are mutually exclusive. Writing one makes the gateway
+  /// forget the others.
   int group = 0;
-  /// It does not replace those of its group that are allied too.
+  /// Exempts this output from `group` in one case: two outputs that are both allied do not exclude
+  /// each other.
   bool allied = false;
-  /// A write that starts at the first register zeroes those that it does not reach.
+  /// If true, a write that starts at the output's first register zeroes the registers that it does
+  /// not cover.
   bool write_clears_rest = false;
-  /// Where on which device it goes, if the configuration says; by default, the address on its bus.
-  /// A value that is kept over a reload or a restart is dropped when this has changed, or it would
-  /// drive what no master has written.
+  /// Names the device and the place on it that this output drives, if the configuration chooses
+  /// them. The default is the device's bus address. If the target changes across a reload or
+  /// restart, the saved value is dropped. Otherwise the value would drive something that no master
+  /// has written.
   std::string target;
 
   [[nodiscard]] bool is_published() const {
@@ -115,27 +128,30 @@ struct OutputSpec {
   }
 };
 
-/// Field names are given without the command's name: "duration" becomes `beep.duration`.
+/// Declares a command. Give field names without the command's name: "duration" becomes
+/// `beep.duration`.
 struct CommandSpec {
   std::string name;
   std::string description;
-  /// They lie just below the trigger, so that one write carries them all.
+  /// The arguments lie just below the trigger, so that one write can carry them and the trigger.
   std::vector<Field> arguments;
-  /// `NAME.done` and `NAME.result` are the two registers after it.
+  /// The trigger's address. `NAME.done` and `NAME.result` are the next two registers.
   Address trigger = 0;
-  /// What the command returns. They change together with `NAME.done`.
+  /// The values that the command returns. They change together with `NAME.done`.
   std::vector<Field> results;
   ArgumentCheck check;
 };
 
+/// Declares an event, which is queued until a master acknowledges it.
 struct EventSpec {
   std::string name;
   std::string description;
-  /// `NAME.sequence` and `NAME.pending` are the two registers after it.
+  /// The address of `NAME.ack`. `NAME.sequence` and `NAME.pending` are the next two registers.
   Address ack = 0;
   /// The oldest event's fields, in ascending order of address.
   std::vector<Field> fields;
-  /// `NAME.lost` is the register after it; `NAME.last.<fields>` follow, spaced like `fields`.
+  /// The address of `NAME.count`. `NAME.lost` is the next register. `NAME.last.<fields>` follow,
+  /// spaced like `fields`.
   Address count = 0;
 };
 

@@ -10,11 +10,11 @@ namespace regbridge {
 
 enum class Fault {
   timeout,    ///< Nothing came back. Reads are tried again.
-  garbled,    ///< Something came back, but no answer. Reads are tried again.
-  refused,    ///< The device answered no.
+  garbled,    ///< Bytes came back, but no valid answer. Reads are tried again.
+  refused,    ///< The device refused the request.
   invalid,    ///< The value cannot be put into a frame. Nothing was sent.
-  busy,       ///< Not now, and nothing was sent: a write is refused, a poll is skipped.
-  later,      ///< Not yet: call again when the rest asked for with Device::rest is over.
+  busy,       ///< The device is busy and nothing was sent. A write is refused; a poll is skipped.
+  later,      ///< Too early. The gateway calls again when the pause set by Device::rest is over.
   restarted,  ///< The device restarted meanwhile and has to be started again.
   link_down,  ///< The port has to be opened again.
   cancelled,  ///< The gateway is stopping.
@@ -24,10 +24,11 @@ struct Error {
   Fault fault;
   /// The cause in plain words, with the remedy where one is known.
   std::string detail;
-  /// For Fault::refused: the device may have done a part of it all the same.
+  /// For Fault::refused: true if the device may still have carried out part of the request.
   bool may_have_acted = false;
 };
 
+/// A value or an error.
 template <typename T>
 class [[nodiscard]] Result {
  public:
@@ -50,7 +51,7 @@ class [[nodiscard]] Status {
  public:
   Status() = default;
   Status(Error error) : error_(std::move(error)) {}  // NOLINT(*-explicit-*)
-  /// How a result ended, without its value.
+  /// Keeps a result's success or error, and drops its value.
   template <typename T>
   Status(const Result<T>& result) {  // NOLINT(*-explicit-*)
     if (!result) {

@@ -12,6 +12,7 @@ namespace regbridge {
 
 using PollHandler = std::function<Status(Session&)>;
 
+/// A handler that the gateway runs at a fixed interval.
 struct PollSpec {
   Duration interval;
   PollHandler run;
@@ -19,9 +20,9 @@ struct PollSpec {
 
 /// One run of a command.
 struct Call {
-  /// One for each declared argument, within its limits.
+  /// One value for each declared argument. Each is within its limits.
   Values arguments;
-  /// To be filled with one for each declared result.
+  /// The handler fills this with one value for each declared result.
   Values results;
 };
 using CommandHandler = std::function<Status(Session&, Call&)>;
@@ -32,7 +33,7 @@ enum class Broadcast { no, unanswered, answered };
 struct Forwarding {
   /// Identical reads may share one exchange, and the gateway may repeat a read of its own accord.
   bool share_reads = true;
-  /// How long an answer to a read is served again.
+  /// How long the answer to a read is served from the cache.
   Duration cache{};
   /// Whether requests to unit 0 go to Adapter::broadcast, and whether the master gets an answer.
   Broadcast broadcast = Broadcast::no;
@@ -46,13 +47,14 @@ struct Blueprint {
   std::optional<Forwarding> forwarding;
   /// Why the device needs the port to itself; empty if it can share.
   std::string alone_because;
-  /// The device speaks whenever it likes, so the link does not wait for the line to fall silent.
+  /// True if the device may send at any time. The link then does not wait for the line to fall
+  /// silent.
   bool full_duplex = false;
   /// Devices share a port only with devices of the same bus protocol.
   std::string bus;
-  /// Its address on that bus, where no second device may have it.
+  /// The device's address on that bus, if no other device may have the same address.
   std::optional<int> bus_address;
-  /// As AdapterType::defaults, for this device's port.
+  /// Defaults for this device's port, in the form of AdapterType::defaults.
   std::vector<std::pair<std::string, std::string>> line_defaults;
   std::vector<Problem> problems;
 };
@@ -60,6 +62,7 @@ struct Blueprint {
 /// Objects that the adapters on one port have in common, by type.
 using PortState = std::map<std::type_index, std::any>;
 
+/// Gives an adapter's constructor its options, and records its declarations in a Blueprint.
 class Setup {
  public:
   Setup(const Placement& placement, PortState& port_state, Blueprint& blueprint)
@@ -78,18 +81,19 @@ class Setup {
   Poll poll(Duration interval, PollHandler run);
   void forward_requests(const Forwarding& forwarding);
 
-  /// The device is alone on its line. `because` completes an error message.
+  /// Declares that the device must be alone on its line. `because` gives the reason in the error
+  /// message for a shared port.
   void point_to_point(std::string because, bool full_duplex = true);
   /// The device is one of several on a half-duplex bus that speaks `protocol`.
   void on_bus(std::string protocol, std::optional<int> exclusive_address = std::nullopt);
 
-  /// A default for the port's "baud", "format" or "frame_gap".
+  /// Sets a default for the port's "baud", "format" or "frame_gap".
   void prefer_line(std::string option, std::string value) {
     blueprint_.line_defaults.emplace_back(std::move(option), std::move(value));
   }
 
-  /// The port's one object of this type, for what belongs to the bus and not to a device. It
-  /// outlives the adapter and is used on the port's thread only.
+  /// Returns the port's single object of this type. Use it for state that belongs to the bus rather
+  /// than to a device. The object outlives the adapter. Use it on the port's thread only.
   template <typename State>
   State& port_state() {
     auto& slot = port_state_[typeid(State)];

@@ -22,12 +22,12 @@ class Wire {
   virtual ~Wire() = default;
 
   [[nodiscard]] virtual Time now() const = 0;
-  /// The bytes go out at the line's speed, `delay` from now at the earliest, and after all that was
-  /// transmitted before.
+  /// Sends bytes at the line's speed. They go out after all earlier bytes, and no sooner than
+  /// `delay` from now.
   virtual void transmit(ByteView bytes, Duration delay = {}) = 0;
 };
 
-/// A simulator's state as it is shown: JSON without the library. Text is UTF-8.
+/// A simulator's state for display, as a JSON-like tree that needs no JSON library. Text is UTF-8.
 struct Snapshot {
   enum class Kind { flag, number, text, list, record };
   Kind kind = Kind::record;
@@ -66,29 +66,30 @@ struct Action {
   /// UTF-8 text; numbers are in decimal.
   std::map<std::string, std::string, std::less<>> arguments;
 
-  /// Both give Fault::invalid, with a message for the person, when the argument is missing or
-  /// wrong.
+  /// These return an argument. If it is missing or invalid, they return Fault::invalid with a
+  /// message for the user.
   [[nodiscard]] Result<std::string> text(std::string_view argument) const;
   [[nodiscard]] Result<std::int64_t> integer(std::string_view argument, std::int64_t min,
                                              std::int64_t max) const;
-  /// The error for an action that the device does not have. `known` lists those it has.
+  /// The error to return for an unsupported action. `known` lists the supported actions.
   [[nodiscard]] Error unknown(std::string_view known) const;
 };
 
-/// All calls come from one thread. Every simulator on a port receives all that the gateway sends,
-/// in pieces of any size. While it is switched off it gets no calls but `snapshot`.
+/// A simulated device. All calls come from one thread. Every simulator on a port receives
+/// everything that the gateway sends, in pieces of any size. While the device is switched off, only
+/// `snapshot` is called.
 class Simulator {
  public:
   virtual ~Simulator() = default;
 
-  /// Power comes on, at the start and after every power cycle: what the real device would lose is
-  /// reset here.
+  /// Called at the start and after every power cycle. Reset here whatever the real device loses
+  /// without power.
   virtual void power_on(Wire& wire) = 0;
   /// The gateway has opened the port.
   virtual void port_opened(Wire& /*wire*/) {}
   virtual void receive(Wire& wire, ByteView bytes) = 0;
 
-  /// When `wake` should be called. Asked again after every call.
+  /// When `wake` should be called. The time is queried again after every call into the simulator.
   [[nodiscard]] virtual Time next_wake() const { return never; }
   virtual void wake(Wire& /*wire*/) {}
 

@@ -1,3 +1,4 @@
+// The value of a point, as adapters publish and receive it.
 #pragma once
 
 #include <concepts>
