@@ -1,3 +1,4 @@
+// The list of adapters that are built into the program.
 #pragma once
 
 #include "api/adapter.hpp"

@@ -9,6 +9,7 @@
 namespace regbridge::agte_hmi {
 namespace {
 
+/// The adapter for one AGTE display.
 class Display final : public Adapter {
  public:
   explicit Display(Setup& setup)
@@ -50,7 +51,7 @@ class Display final : public Adapter {
     return describe_body(body_of(frame), sent);
   }
 
-  /// Frames that are no touch are late replies, or the "OK" that may follow a write.
+  /// A frame that is not a touch event is a late reply, or the "OK" that may follow a write.
   Status take_unasked(Device& device, ByteView frame) override {
     if (const auto touch = parse_touch(body_of(frame))) {
       panel_.take(device, *touch);

@@ -12,7 +12,7 @@ namespace chrono = std::chrono;
 /// What a wall clock shows, counted as if it were UTC.
 using WallTime = chrono::sys_seconds;
 
-/// From year, month, day, hour, minute and second. Nothing if there is no such time.
+/// Converts year, month, day, hour, minute and second. Returns nullopt for an invalid date or time.
 std::optional<WallTime> wall_time(const Value& fields) {
   const auto at = [&](std::size_t index) { return fields.integer(index); };
   if (at(0) > 9999 || at(1) > 12 || at(2) > 31 || at(3) > 23 || at(4) > 59 || at(5) > 59) {

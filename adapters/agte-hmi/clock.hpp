@@ -5,7 +5,7 @@
 
 namespace regbridge::agte_hmi {
 
-/// The reading `clock`, its poll, and the command `set_clock`.
+/// Declares the reading `clock`, its poll, and the command `set_clock`.
 void declare_clock(Setup& setup);
 
 }  // namespace regbridge::agte_hmi

@@ -16,7 +16,7 @@ bool has_length(std::uint8_t body_code, std::uint8_t length) {
       return length == 2;
     case code::read_register:
       return length == 3 || length == 5 || length == 6 || length == 11;
-    case code::write_vp:  // "OK", as the displays that this one resembles send it
+    case code::write_vp:  // "OK", which similar displays send
     case code::release:
       return length == 3;
     case code::read_vp:
@@ -48,10 +48,12 @@ Cut cut_frame(ByteView bytes, bool silent) {
   if (bytes.size() < size) {
     return silent ? Cut::skip() : Cut::more();
   }
-  // Marks inside the frame are data, unless what follows them shows that they start the next one.
+  // The bytes 5A A5 inside a frame are data, unless the bytes after them show that a new frame
+  // starts there.
   for (auto at = start_size; at < size; ++at) {
     const auto rest = bytes.subspan(at);
-    // A VP can hold anything, so only a whole frame counts against its reply.
+    // A VP can hold any bytes. So a VP reply counts as truncated only if a complete frame starts
+    // inside it.
     const bool proven =
         rest.size() >= start_size && (bytes[3] != code::read_vp || rest.size() >= 3U + rest[2]);
     if (may_start(rest) && (proven || !silent)) {

@@ -41,9 +41,11 @@ inline constexpr std::uint8_t clock = 0x20;
 Bytes frame_of(ByteView body);
 inline ByteView body_of(ByteView frame) { return frame.subspan(3); }
 
-/// Finds any frame that the display sends. One that was cut short is skipped up to the next.
+/// Finds any frame that the display sends. A truncated frame is skipped up to the start of the
+/// next.
 Cut cut_frame(ByteView bytes, bool silent);
-/// A framer for the frame whose body is wanted. The others go on as unasked frames.
+/// Returns a framer that accepts only a frame whose body satisfies `wanted`. Other frames are
+/// passed on as unasked frames.
 Framer only(std::function<bool(ByteView body)> wanted);
 
 std::string describe_body(ByteView body, bool sent);
@@ -53,11 +55,11 @@ struct Touch {
 
   Type type = Type::key;
   std::uint8_t code = 0;
-  /// Not every form of the position event has it.
+  /// Some forms of the position event do not include the screen.
   std::optional<std::uint8_t> screen;
   std::uint16_t x = 0;
   std::uint16_t y = 0;
-  /// A position in the very form of the reply.
+  /// True for a position that has exactly the form of the reply to a position request.
   bool like_reply = false;
 };
 

@@ -7,7 +7,8 @@ namespace {
 
 constexpr std::size_t max_corners = 29;
 
-/// An argument that travels as two bytes. One with limits travels as a byte for each element.
+/// Declares an argument that is sent as two bytes. An argument with limits is sent as one byte per
+/// element instead.
 Field word(std::string name, Address address, std::string description = {}) {
   return {.name = std::move(name), .address = address, .description = std::move(description)};
 }

@@ -13,7 +13,7 @@ namespace regbridge::agte_hmi {
 /// Its fields are binary: year (2), month, day, weekday, hour, minute, second.
 class SimulatedClock {
  public:
-  /// Sets it going, from the first second of 2000, unless it runs already.
+  /// Starts the clock at the first second of 2000, unless it is already running.
   void start(Time now);
   /// False, and nothing changes, unless `fields` are a real date and time.
   bool set(Time now, ByteView fields);
@@ -27,7 +27,7 @@ class SimulatedClock {
 
   std::optional<Time> set_at_;
   std::chrono::sys_seconds set_to_ = std::chrono::sys_days{std::chrono::year{2000} / 1 / 1};
-  /// A counter of its own, which need not agree with the date.
+  /// The weekday is a separate counter, which need not agree with the date.
   std::chrono::weekday weekday_set_ = std::chrono::Saturday;
 };
 

@@ -3,7 +3,8 @@
 namespace regbridge::agte_hmi {
 namespace {
 
-// Colour (3), fill and origin (4) follow a polygon's corners, whose number only LEN tells.
+// A polygon's corners are followed by colour (3), fill and origin (4). The number of corners
+// follows from LEN.
 constexpr std::size_t polygon_tail = 8;
 constexpr std::size_t corner_size = 4;
 constexpr std::size_t fewest_corners = 3;

@@ -27,6 +27,7 @@ std::string argument_or(const Action& action, std::string_view argument, const c
   return text ? *text : by_default;
 }
 
+/// The simulated display's serial side: it assembles frames and sends replies and touch events.
 class HmiSimulator final : public Simulator {
  public:
   void power_on(Wire& wire) override {
@@ -185,7 +186,7 @@ class HmiSimulator final : public Simulator {
   SimulatedDisplay display_;
   Bytes frame_;
   Time last_received_;
-  /// Inside a run of stray bytes that has been counted.
+  /// True within a run of stray bytes that has already been counted as an error.
   bool skipping_ = false;
   Bytes last_write_;
   std::uint64_t writes_ = 0;

@@ -5,7 +5,8 @@
 namespace regbridge::agte_hmi {
 namespace {
 
-/// The status reply's last byte, which stands where a key's screen does.
+/// The last byte of a status reply that reports a change. A key event has its screen number in that
+/// place.
 constexpr std::uint8_t status_changed = 0x5A;
 
 bool may_be_status(const Touch& touch) {
@@ -94,8 +95,8 @@ void TouchPanel::raise(Device& device, const Touch& touch) {
                         touch.screen.value_or(known_.screen), touch.x, touch.y});
 }
 
-// The display answers in order, so by the screen's reply both others have come. Then one frame of
-// each kind is a reply, and all the rest are events.
+// The display answers in order, so the status and position replies arrive before the screen reply.
+// One frame of each kind is then taken as the reply. All other frames are events.
 Status TouchPanel::poll(Session& session) {
   auto outcome = ask(session, {code::read_register, item::touch_status}, may_be_status);
   const bool has_status = static_cast<bool>(outcome);
@@ -138,7 +139,7 @@ Status TouchPanel::ask(Session& session, const Bytes& request, bool (*answers)(c
 }
 
 std::optional<Touch> TouchPanel::extract_status(std::vector<Touch>& touches) const {
-  // Key 5 names the screen on display.
+  // A status reply looks like a press of key 5, but a real press carries the current screen.
   const auto unlike_a_key = std::ranges::find_if(touches, [this](const Touch& each) {
     return may_be_status(each) && each.screen != known_.screen;
   });
@@ -149,7 +150,7 @@ std::optional<Touch> TouchPanel::extract_status(std::vector<Touch>& touches) con
 
 std::optional<Touch> TouchPanel::extract_position(std::vector<Touch>& touches,
                                                   bool one_is_a_reply) const {
-  // The reply says nowhere, or else nothing new.
+  // The reply is the frame that reports no touch, or else one that repeats a known position.
   auto reply = std::ranges::find(touches, nowhere, &Touch::x);
   auto before = known_.last_touch;
   for (auto each = touches.begin(); each != touches.end() && reply == touches.end(); ++each) {

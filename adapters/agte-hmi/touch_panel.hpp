@@ -18,7 +18,8 @@ class TouchPanel {
   void raise(Device& device, const Touch& touch);
   void drop_late_replies(std::vector<Touch>& touches);
   Status poll(Session& session);
-  /// Without `answers`, the reply is the screen.
+  /// Sends a request. `answers` recognises the reply. If it is null, the reply is the current
+  /// screen.
   Status ask(Session& session, const Bytes& request, bool (*answers)(const Touch&));
   std::optional<Touch> extract_status(std::vector<Touch>& touches) const;
   std::optional<Touch> extract_position(std::vector<Touch>& touches, bool one_is_a_reply) const;
@@ -29,13 +30,13 @@ class TouchPanel {
   Reading y_;
   Event touch_;
 
-  /// Once a frame that may be a reply has come, the frames wait here until the poll has ended.
+  /// After a frame that may be a reply, all frames are held here until the poll ends.
   std::vector<Touch> gathered_;
 
-  /// What tells a reply from a touch. It is the port's, so that it outlasts a reload.
+  /// The state needed to tell a reply from a touch. The port owns it, so it survives a reload.
   struct Known {
-    /// Requests since the last good poll whose replies may still come. An earlier gateway may have
-    /// left a status.
+    /// How many requests since the last successful poll may still get a reply. The count starts at
+    /// 1 because an earlier gateway process may have left a status request unanswered.
     int late_statuses = 1;
     int late_positions = 0;
     std::uint8_t screen = 0;

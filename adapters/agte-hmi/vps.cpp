@@ -9,12 +9,12 @@
 namespace regbridge::agte_hmi {
 namespace {
 
-/// VP n is at this register plus n, so that adding one moves no other.
+/// By default, VP n is at this register plus n. Adding a VP therefore moves no other VP.
 constexpr std::size_t first_vp_address = 1000;
 constexpr std::size_t vp_count = 0x10000;
 constexpr std::array<std::uint16_t, 1> restart_mark{0x5242};
 
-/// One value: a word or two. The count in the request is of bytes.
+/// Reads one value of one or two words. The request gives the count in bytes.
 Result<Words> read_value(Link& link, std::size_t vp, std::size_t words) {
   const Bytes request{code::read_vp, high_byte(vp), low_byte(vp), low_byte(2 * words)};
   const auto frame = link.exchange(frame_of(request), only([&](ByteView body) {
@@ -158,7 +158,7 @@ Status Vps::poll(Session& session, const Vp& vp) const {
     session.device.publish({{*vp.reading, value}});
     return {};
   }
-  // What a restart has done to it must not pass for the operator's entry.
+  // A value that a restart has reset must not be mistaken for an operator's entry.
   const auto wanted = session.device.outputs()[vp.output.value()];
   if (restart_vp_ && wanted.is_known() && wanted.value != value) {
     if (auto status = check_mark(session); !status) {

@@ -11,7 +11,7 @@ class Vps {
   static std::vector<Option> options();
   explicit Vps(Setup& setup);
 
-  /// Leaves the mark by which a restart is seen.
+  /// Writes a marker value to `restart_vp`. When the marker disappears, the display has restarted.
   Status start(Session& session) const;
   Status apply(Session& session, const Outputs& outputs) const;
 
@@ -20,7 +20,7 @@ class Vps {
     Field field;
     std::size_t first = 0;
     bool polled = true;
-    /// One of the two.
+    /// Exactly one of `reading` and `output` is set.
     std::optional<Reading> reading;
     std::optional<Output> output;
   };

@@ -12,6 +12,7 @@
 namespace regbridge::custom {
 namespace {
 
+/// The adapter that runs a protocol description.
 class Described final : public Adapter {
  public:
   Described(Setup& setup, Protocol protocol, const std::optional<std::string>& address)
@@ -82,7 +83,8 @@ class Described final : public Adapter {
     }
     Status status;
     for (auto write = due.begin(); status && write != due.end(); ++write) {
-      // A write that expects a reply would take an earlier one's error for its own.
+      // If a later write expects a reply, wait for this write's error reply. Otherwise the later
+      // write would take that error for its own.
       const bool urgent = outputs.failsafe && std::all_of(write, due.end(), [](const auto& each) {
                             return each.first->replies.empty();
                           });
@@ -101,7 +103,8 @@ class Described final : public Adapter {
         protocol_.understand(view_of(bytes).substr(0, cut.size), unasked_)) {
       return cut;
     }
-    // A frame that is no good is taken too, to be reported, unless the next may start inside it.
+    // An invalid frame is accepted too, so that it gets reported. It is skipped instead if the next
+    // frame may start inside it.
     const bool sound =
         protocol_.envelope.checksum && protocol_.envelope.open(view_of(bytes).substr(0, cut.size));
     const auto size =
@@ -125,8 +128,8 @@ class Described final : public Adapter {
     if (exchanger_.take_late_reply(view_of(frame), *understood->as, device.now())) {
       return Error{Fault::garbled, "a reply has come after its time-out: raise 'timeout'"};
     }
-    // Nothing tells the tail of a bare value, which was under way when the port opened, from a
-    // whole one.
+    // The port may have opened in the middle of a frame. If the frame is a bare value, its tail
+    // looks like a whole value. So the first such frame right after opening is dropped.
     const auto& pieces = understood->as->pattern.pieces;
     if (pieces.empty() ||
         (pieces[0].kind != Piece::Kind::literal && !protocol_.envelope.checksum &&
@@ -177,9 +180,9 @@ class Described final : public Adapter {
   const std::vector<const Incoming*> unasked_;
   Exchanger exchanger_;
   const bool shares_bus_;
-  /// For a device that only streams.
+  /// For a device that only streams: how long it may be silent before the poll reports a time-out.
   Duration longest_silence_{};
-  /// It neither streams nor can be polled.
+  /// True if the device neither streams nor can be polled.
   bool mute_ = false;
   Time opened_;
   Time last_heard_;

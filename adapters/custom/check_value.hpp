@@ -15,7 +15,7 @@ struct Algorithm {
   unsigned bits = 8;
   std::uint32_t polynomial = 0;
   std::uint32_t initial = 0;
-  /// Of input and output. Such a CRC usually travels low byte first.
+  /// Whether input and output are bit-reflected. A reflected CRC is usually sent low byte first.
   bool reflected = false;
   std::uint32_t final_xor = 0;
 

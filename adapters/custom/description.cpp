@@ -1,4 +1,4 @@
-// From a description's settings to a protocol.
+// Builds a Protocol from the settings of a description.
 #include <algorithm>
 #include <cmath>
 
@@ -11,6 +11,7 @@
 namespace regbridge::custom {
 namespace {
 
+/// Reads one description and collects its problems.
 class DescriptionReader {
  public:
   DescriptionReader(const Setting& description, std::vector<Problem>& problems)
@@ -190,7 +191,7 @@ class DescriptionReader {
     return protocol_.variables.size() - 1;
   }
 
-  /// Lays them out from `address`, which moves past them.
+  /// Places the fields one after another from `address`, and advances `address` past them.
   std::vector<std::size_t> add_fields(const Setting& table, std::size_t& address,
                                       std::vector<Field>& fields) {
     std::vector<std::size_t> indices;
@@ -233,7 +234,8 @@ class DescriptionReader {
     return scope;
   }
 
-  /// `entry` has the labelled fields, if there can be any.
+  /// Parses a pattern. `entry` holds the labelled fields for `{fields}`. It is null where none are
+  /// allowed.
   Pattern pattern(const Setting& written, const Setting* entry, const Scope& scope) {
     auto parsed = guarded(written, [&] { return parse_pattern(written.text, scope); });
     if (std::ranges::count(parsed.pieces, Piece::Kind::labelled, &Piece::kind) == 0) {
@@ -339,7 +341,8 @@ class DescriptionReader {
         openers.set(static_cast<unsigned char>(pieces[0].literal[0]));
       } else if (!pieces.empty() && pieces[0].variable &&
                  pieces[0].format.kind == Format::Kind::text) {
-        // All but what a glitch on an idle line gives, and the rest of a line end.
+        // Any byte can start the text, except those from a glitch on an idle line (00, FF) and the
+        // rest of a line end.
         openers |= std::bitset<256>().set().reset(0).reset(0xFF).reset('\n').reset('\r');
       }
     };
@@ -350,7 +353,8 @@ class DescriptionReader {
     std::ranges::for_each(protocol_.errors, note);
   }
 
-  /// A point that is in no frame would give 0B for ever, and a field 0.
+  /// Rejects variables that appear in no frame. Such a point would always return exception 0B, and
+  /// such a field would always be 0.
   void check_use() {
     std::vector<bool> used(protocol_.variables.size());
     const auto note = [&](const Pattern& each) {

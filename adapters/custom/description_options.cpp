@@ -49,7 +49,7 @@ std::vector<Option> joined(std::vector<Option> first, const std::vector<Option>&
   return first;
 }
 
-/// `explained` in the one place where the reference lists them.
+/// Set `explained` for the one place where the reference describes these options.
 std::vector<Option> exchange_options(bool explained = false) {
   std::vector<Option> all{
       required(text("send", "", "The request's pattern.")),

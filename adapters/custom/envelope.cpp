@@ -7,7 +7,7 @@
 namespace regbridge::custom {
 namespace {
 
-/// Where the frame ends; 0 if there is none here, and nothing if that is not known yet.
+/// Where the frame ends. Returns 0 if no frame starts here, and nullopt if more bytes are needed.
 std::optional<std::size_t> end_of(const Envelope& envelope, std::string_view bytes, bool silent) {
   if (envelope.size > 0) {
     return envelope.size;

@@ -13,7 +13,7 @@ struct Envelope {
   struct LengthField {
     std::size_t at = 0;
     Format format;
-    /// Its value and this make the whole frame's size.
+    /// Frame size = the length field's value + `plus`.
     int plus = 0;
   };
 
@@ -21,31 +21,33 @@ struct Envelope {
     Algorithm algorithm;
     Format format;
     std::string prefix;
-    /// The content's bytes that it leaves out, at the start and at the end.
+    /// How many bytes at the start and at the end of the content the checksum does not cover.
     std::size_t from = 0;
     std::size_t omit_last = 0;
   };
 
   /// The content of every frame received begins with one of these, if there are any.
   std::vector<std::string> starts;
-  /// The first that is set of these four says where a frame ends; without any, silence does.
+  /// The first of `size`, `length`, `end` and `terminator` that is set decides where a frame ends.
+  /// If none is set, silence ends a frame.
   std::size_t size = 0;
   std::optional<LengthField> length;
   /// The content ends with this.
   std::string end;
   std::string terminator;
 
-  /// LF ends a line as the terminator, CR, does. Both together leave an empty line.
+  /// If true, LF ends a line just as the terminator CR does. CR LF then yields an extra empty line.
   bool any_newline = false;
   std::string send_terminator;
   /// Characters that the device acts on, and that a master's text may therefore not have.
   std::string reserved;
   std::optional<Checksum> checksum;
-  /// A line of text, before which other bytes are noise.
+  /// True if frames are lines of text. Unprintable bytes before a line are then noise.
   bool printable = false;
-  /// Other bytes with which such a line can start.
+  /// Bytes that can start such a line even if they are not printable.
   std::bitset<256> openers;
-  /// The start mark cannot be part of the content, so it ends a frame that was cut off.
+  /// True if the start mark cannot occur in the content. A second start mark then shows that the
+  /// frame was truncated.
   bool restarts = false;
 
   /// Finds a frame, without looking at its checksum.
@@ -56,11 +58,12 @@ struct Envelope {
   }
   /// The content of a frame that `cut` found. Fault::garbled if its checksum is wrong.
   [[nodiscard]] Result<std::string> open(std::string_view frame) const;
-  /// Where, in a frame that is no good, another may start; its size if nowhere.
+  /// The offset in an invalid frame at which another frame may start. Returns the frame's size if
+  /// there is no such offset.
   [[nodiscard]] std::size_t next_start(std::string_view frame) const;
   /// Adds the checksum, but no terminator.
   [[nodiscard]] std::string seal(std::string content) const;
-  /// The bytes of prefix and checksum.
+  /// The size of prefix and checksum together, in bytes.
   [[nodiscard]] std::size_t seal_size() const;
 };
 

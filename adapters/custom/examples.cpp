@@ -32,6 +32,7 @@ bool agrees(const Field& field, const std::optional<Value>& value,
   });
 }
 
+/// Checks one example against the protocol.
 class ExampleRun {
  public:
   ExampleRun(const Setting& example, const Protocol& protocol, const Protocol& device)
@@ -75,7 +76,7 @@ class ExampleRun {
   }
 
  private:
-  /// The one that would send exactly these bytes.
+  /// Finds the exchange that would send exactly the example's request.
   std::size_t find_exchange() {
     const auto sealed = parse_bytes(example_["send"].text, protocol_.hex);
     const auto content =

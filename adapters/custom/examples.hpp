@@ -10,9 +10,9 @@ struct ExampleFrame {
   /// The index of its exchange; none for an unasked frame.
   std::optional<std::size_t> exchange;
   bool error = false;
-  /// The index of its unasked frame, otherwise.
+  /// For an unasked frame: its index in Protocol::unasked.
   std::size_t unasked = 0;
-  /// What the device sends, whole, with the parameters of `device`.
+  /// The complete bytes that the device sends, built with the device's own parameters.
   std::string bytes;
 };
 
@@ -20,7 +20,7 @@ struct ExampleFrame {
 std::vector<ExampleFrame> run_examples(const Setting& description, const Protocol& device,
                                        std::vector<Problem>& problems);
 
-/// What a device's options give the description's parameters.
+/// The values that a device's options give to the description's parameters.
 Parameters parameters_of(const Setting& options, std::size_t position);
 
 }  // namespace regbridge::custom

@@ -7,7 +7,7 @@ namespace {
 
 /// How long an exchange that expects no reply listens for an error, unless a `timeout` is given.
 constexpr Duration time_for_error = 100ms;
-/// For so many time-outs, a frame that fits a reply is taken for a late one.
+/// A frame that matches a reply counts as a late reply for this many time-outs.
 constexpr int late_timeouts = 4;
 
 Error other_values() { return {Fault::garbled, "the reply has other values than were sent"}; }
@@ -16,7 +16,8 @@ bool is_silence(const Status& status) {
   return status.is(Fault::timeout) || status.is(Fault::garbled);
 }
 
-/// A pattern with no fixed bytes matches lines that cannot be meant by it.
+/// Whether a match is plausible. A pattern without fixed bytes also matches lines that it is not
+/// meant for.
 bool can_mean(const Pattern& pattern, std::string_view frame, const Envelope& envelope) {
   if (envelope.is_blank(frame.size())) {
     return pattern.pieces.empty() ||
@@ -51,11 +52,13 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   const auto sent = std::exchange(captures, {});
   if (status && exchange.replies.empty()) {
     status = link.send(to_bytes(*request));
-    // Its error would be charged to the next request, which the device may well carry out.
+    // Wait for an error reply. Otherwise the error would be blamed on the next request, which the
+    // device may well carry out.
     const auto verdict = status && !urgent && !protocol_.errors.empty()
                              ? await(link, nullptr, nullptr, exchange, captures)
                              : status;
-    // A line that wakes a device, or ends what it has half received, may well draw an error.
+    // An error reply to a start-up line is ignored. A line that wakes the device, or ends a
+    // half-received command, often causes one.
     const bool excused = exchange.kind == Exchange::Kind::startup && verdict.is(Fault::refused);
     status = is_silence(verdict) || excused ? status : verdict;
   }

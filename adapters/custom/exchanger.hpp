@@ -1,4 +1,5 @@
-// Runs a described exchange on the link, and sees to it that no reply passes for another's.
+// Runs a described exchange on the link, and makes sure that no reply is matched to the wrong
+// request.
 #pragma once
 
 #include "custom/points.hpp"
@@ -13,17 +14,17 @@ class Exchanger {
  public:
   Exchanger(const Protocol& protocol, const Points& points, const Setting& timeout);
 
-  /// `captures` brings the request's values, and takes the replies'. If it is `urgent` and expects
-  /// no reply, no error is awaited either.
+  /// On entry, `captures` holds the request's values. On return, it holds the values from the
+  /// replies. An `urgent` exchange that expects no reply does not wait for an error reply either.
   Status run(Session& session, const Exchange& exchange, Captures& captures, bool urgent = false);
-  /// Whether a frame that fits `unasked` is rather the reply that the last exchange did not get.
+  /// Whether a frame that matches `unasked` is really a late reply to the last exchange.
   bool take_late_reply(std::string_view frame, const Incoming& unasked, Time now);
 
  private:
   /// Sends the request, if any. Without `reply`, only an error is awaited.
   Status await(Link& link, const std::string* request, const Incoming* reply,
                const Exchange& exchange, Captures& captures);
-  /// Lets what is still to come of a reply go by, to the end of a frame.
+  /// Skips the rest of a reply that may still be arriving, up to the end of a frame.
   Status let_pass(Link& link, const Exchange& exchange) const;
 
   const Protocol& protocol_;
@@ -32,11 +33,12 @@ class Exchanger {
   const Duration timeout_;
   const Duration error_timeout_;
   Time quiet_until_;
-  /// The last exchange, if so many of its frames may still come until then.
+  /// The last exchange. Up to `late_frames_` of its reply frames may still arrive before
+  /// `late_until_`.
   const Exchange* unanswered_ = nullptr;
   std::size_t late_frames_ = 0;
   Time late_until_;
-  /// The device has ended a line with CR, so an LF alone is only the rest of one.
+  /// True once the device has ended a line with CR. A lone LF is then only the rest of a CR LF.
   bool sends_cr_ = false;
 };
 

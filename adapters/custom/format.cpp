@@ -107,7 +107,7 @@ std::optional<std::string> write_decimal(const Format& format, double number) {
   return padded(format, negative ? "-" : format.is_signed ? "+" : "", digits);
 }
 
-/// As two's complement in so many bits.
+/// The number in two's complement with `count` bits, or nullopt if it does not fit.
 std::optional<std::uint64_t> bits_of(double number, std::size_t count, bool is_signed) {
   const auto range = std::ldexp(1, static_cast<int>(count));
   const auto whole = std::round(number);

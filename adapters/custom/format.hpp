@@ -1,4 +1,4 @@
-// How one number stands in a frame. Frames are strings of bytes here.
+// How one number is represented in a frame. Frames are strings of bytes here.
 #pragma once
 
 #include <optional>
@@ -11,10 +11,10 @@ struct Format {
   enum class Kind { integer, real, bcd, bits, decimal, hex, degrees, sign, word, text };
 
   Kind kind = Kind::text;
-  /// In bytes, or for `bits` in bits. 0 for as many as there are.
+  /// The width in bytes, or in bits for Kind::bits. 0 means a variable width.
   std::size_t width = 0;
   bool little_endian = false;
-  /// An integer has a sign; a decimal is always written with one.
+  /// For an integer: it is signed. For a decimal: it is always written with a sign.
   bool is_signed = false;
   bool zeros = false;
   std::optional<int> decimals;
@@ -31,9 +31,9 @@ struct Taken {
   double number;
 };
 
-/// From the start of `bytes`. For every kind but bits, word and text.
+/// Reads a number from the start of `bytes`. Supports every kind except bits, word and text.
 std::optional<Taken> read_number(const Format& format, std::string_view bytes);
-/// Nothing if it does not fit.
+/// Returns nullopt if the number does not fit the format.
 std::optional<std::string> write_number(const Format& format, double number);
 
 }  // namespace regbridge::custom

@@ -13,7 +13,7 @@ namespace regbridge::custom {
 struct Variable {
   /// As masters see it.
   Field field;
-  /// The engineering value is the frame's times `scale`, plus `offset`.
+  /// Engineering value = value in the frame * `scale` + `offset`.
   double scale = 1;
   double offset = 0;
   /// For the format `word`: bytes, and the number that they stand for.
@@ -21,20 +21,21 @@ struct Variable {
   /// The engineering value of a field that is empty.
   std::optional<double> if_empty;
 
-  /// That, as masters see it.
+  /// `if_empty` as the raw value that masters see.
   [[nodiscard]] double raw_if_empty() const { return if_empty.value() / field.scale; }
 };
 using Variables = std::vector<Variable>;
 
-/// By the index of their variable, as masters see them. Nothing for a value that is not known.
+/// Raw values as masters see them, keyed by variable index. An unknown value is nullopt.
 using Captures = std::map<std::size_t, std::optional<Value>>;
 
+/// One part of a pattern: literal bytes, a field, `{length}` or `{fields}`.
 struct Piece {
   enum class Kind { literal, field, length, labelled };
 
   Kind kind = Kind::literal;
   std::string literal;
-  /// As an error message names it.
+  /// How error messages name this piece.
   std::string wording;
   /// None for a field that is passed over.
   std::optional<std::size_t> variable;
@@ -45,7 +46,7 @@ struct Piece {
   bool open_ended = false;
   std::string separator;
 
-  /// In bytes, if it is always the same.
+  /// The piece's size in bytes, or nullopt if the size varies.
   [[nodiscard]] std::optional<std::size_t> size() const;
 };
 
@@ -58,13 +59,14 @@ struct Mismatch {
 struct Trace {
   /// Where each piece ended.
   std::vector<std::size_t> ends;
-  /// The variables that are not known because their value does not fit, not because it is empty.
+  /// The variables that are unknown because their value does not fit. Empty fields are not listed.
   std::vector<std::size_t> misfits;
 };
 
 struct Pattern {
   std::vector<Piece> pieces;
-  /// What `{fields}` stands for: these in any order, with the separator between.
+  /// The patterns that `{fields}` stands for. They may come in any order, with `separator` between
+  /// them.
   std::vector<Pattern> labelled;
   std::string separator;
 
@@ -75,7 +77,8 @@ struct Pattern {
   [[nodiscard]] Result<std::string> render(const Variables& variables, const Captures& values,
                                            int length_plus,
                                            const std::vector<std::string>& reserved) const;
-  /// How many bytes it fixes. Of two patterns that match, the one with more is meant.
+  /// The number of literal bytes. If two patterns match a frame, the one with more literal bytes
+  /// wins.
   [[nodiscard]] std::size_t literal_size() const;
   /// The variables in it.
   [[nodiscard]] std::vector<std::size_t> variables() const;

@@ -9,7 +9,7 @@
 namespace regbridge::custom {
 namespace {
 
-/// Nothing if its register cannot hold it.
+/// Converts an engineering value to a raw one. Returns nullopt if the register cannot hold it.
 std::optional<double> register_value(const Variable& variable, double engineering) {
   const auto& field = variable.field;
   const auto exact = engineering / field.scale;
@@ -17,6 +17,7 @@ std::optional<double> register_value(const Variable& variable, double engineerin
   return allows(field, raw) ? std::optional{raw} : std::nullopt;
 }
 
+/// Matches one frame's content against a pattern, and captures the values.
 class Matcher {
  public:
   Matcher(const Pattern& pattern, std::string_view content, const Variables& variables,
@@ -52,9 +53,10 @@ class Matcher {
   struct Found {
     std::vector<std::optional<double>> numbers;
     std::string text;
-    /// None if its field is empty.
+    /// Nullopt if the sign's field is empty.
     std::optional<double> sign = 1;
-    /// An angle whose hemisphere is missing could be on either side. Other numbers are positive.
+    /// True for an angle, which is unknown if its hemisphere is missing. Other numbers without a
+    /// sign are positive.
     bool needs_sign = false;
   };
 
@@ -169,7 +171,8 @@ class Matcher {
     return taken ? std::optional{taken->number * take_bare_exponent(piece)} : std::nullopt;
   }
 
-  /// The E of "1.2E1" could also begin what follows in the pattern, which then goes first.
+  /// Reads an exponent without a sign, as in "1.2E1", and returns its factor. If the E could also
+  /// start the next piece of the pattern, that piece has priority.
   double take_bare_exponent(const Piece& piece) {
     const auto claims_e = [](std::string_view literal) {
       return lower_case(literal.substr(0, 1)) == "e";
@@ -190,7 +193,7 @@ class Matcher {
     return std::pow(10.0, static_cast<double>(exponent.value_or(0)));
   }
 
-  /// Highest first.
+  /// Reads `count` bits, highest bit first.
   std::optional<double> take_bits(std::size_t count) {
     double number = 0;
     for (; count > 0 && at_ < content_.size(); --count) {

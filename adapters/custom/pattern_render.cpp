@@ -17,6 +17,7 @@ double as_typed(double number) {
   return number;
 }
 
+/// Builds one frame's content from a pattern and values.
 class Renderer {
  public:
   Renderer(const Pattern& pattern, const Variables& variables, const Captures& values,

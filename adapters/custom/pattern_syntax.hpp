@@ -5,7 +5,7 @@
 
 namespace regbridge::custom {
 
-/// Thrown at a mistake in a description; whoever catches it knows the place.
+/// Thrown for a mistake in a description. The code that catches it adds the place in the file.
 struct Mistake : std::exception {
   Mistake(std::string why, std::string what_to_do)
       : cause(std::move(why)), remedy(std::move(what_to_do)) {}
@@ -23,9 +23,10 @@ struct Scope {
   std::map<std::string, std::string> parameters;
 };
 
-/// Literal bytes, as the description writes them and as a message shows them.
+/// `parse_bytes` parses literal bytes from a description. `show_bytes` formats them for a message.
 std::string parse_bytes(std::string_view written, bool hex);
-/// The same for a frame's start or end, where people write a control character's name or number.
+/// Like `parse_bytes`, for a frame's start or end mark. Rejects a control character that is written
+/// as a name or number, such as "CR" or "0x02".
 std::string parse_marker(std::string_view written, bool hex);
 std::string show_bytes(std::string_view bytes, bool hex);
 

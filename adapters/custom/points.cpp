@@ -6,7 +6,8 @@ namespace regbridge::custom {
 
 Points::Points(Setup& setup, const Protocol& protocol, const std::string& target)
     : protocol_(protocol) {
-  // The longest, since any one source may be all that a device has. Zero where none is regular.
+  // Each variable gets the longest interval of its sources, because a device may provide only one
+  // of them. The interval is zero if no source is periodic.
   std::map<std::size_t, Duration> intervals;
   std::set<std::size_t> written;
   const auto note = [&](const Incoming& frame, Duration every) {

@@ -8,18 +8,18 @@ namespace regbridge::custom {
 
 class Points {
  public:
-  /// `target` is that of every output.
+  /// `target` becomes the OutputSpec::target of every output.
   Points(Setup& setup, const Protocol& protocol, const std::string& target);
 
   /// Publishes the points among the captures, and raises the event. Fault::garbled if a field of
   /// the event has no value.
   Status deliver(Device& device, const Captures& captures, std::optional<std::size_t> event) const;
-  /// Adds those outputs of a write that are known. False if none of them is due.
+  /// Adds the outputs that `write` sends to `values`. Returns false if none of them is due.
   bool gather(const Exchange& write, const Outputs& outputs, Captures& values) const;
 
  private:
   const Protocol& protocol_;
-  /// By variable.
+  /// These maps are keyed by variable index.
   std::map<std::size_t, Reading> readings_;
   std::map<std::size_t, Output> outputs_;
   std::map<std::size_t, Output> observed_;

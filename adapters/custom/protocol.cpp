@@ -96,7 +96,7 @@ std::string show_value(const Field& field, const std::optional<Value>& value) {
 
 bool Protocol::echoes(const Exchange& exchange, const Captures& sent,
                       const Captures& replied) const {
-  // As frames, since the request may have rounded.
+  // Compare the rendered frames, because the request may have rounded the values.
   const auto request = request_for(exchange, sent);
   Captures repeated;
   for (const auto& [index, value] : sent) {
@@ -130,7 +130,8 @@ std::string Protocol::values_in(std::string_view frame) const {
 }
 
 std::vector<const Incoming*> Protocol::answers(const Incoming* reply) const {
-  // A reply's fields may match an error too, so the errors that fix more of the frame go first.
+  // A frame can match both the reply and an error. So errors with more literal bytes than the reply
+  // are tried first.
   std::vector<const Incoming*> candidates;
   candidates.reserve(errors.size() + 1);
   for (const auto& error : errors) {

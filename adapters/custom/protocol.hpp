@@ -14,9 +14,9 @@ struct Incoming {
   std::optional<std::size_t> event;
   /// Variables that it makes unknown.
   std::vector<std::size_t> clears;
-  /// For an unasked frame, how often it comes; zero if there is no telling.
+  /// For an unasked frame: how often it comes, or zero if that is unknown.
   Duration every{};
-  /// For an error reply.
+  /// For an error reply: what the error means.
   std::string means;
 };
 
@@ -28,9 +28,9 @@ struct Exchange {
   /// In order.
   std::vector<Incoming> replies;
   std::optional<Duration> timeout;
-  /// Kept after it.
+  /// How long nothing is sent to the device after this exchange.
   Duration pause{};
-  /// For a poll.
+  /// For a poll: its interval.
   Duration every{};
   /// For a command, with the variables of its arguments and results.
   CommandSpec command;
@@ -57,9 +57,9 @@ struct Protocol {
   std::vector<Incoming> unasked;
   std::vector<Incoming> errors;
 
-  /// What `{length}` is more than the size of the content, in a frame with this terminator.
+  /// The amount by which `{length}` exceeds the content's size, in a frame with this terminator.
   [[nodiscard]] int length_plus(const std::string& terminator) const;
-  /// With its checksum and terminator.
+  /// Builds the request, including checksum and terminator.
   [[nodiscard]] Result<std::string> request_for(const Exchange& exchange,
                                                 const Captures& values) const;
 
@@ -68,28 +68,28 @@ struct Protocol {
     Captures captures;
     Trace trace;
   };
-  /// A whole frame as the first of these that it matches. Fault::garbled says at which byte the
-  /// closest one failed.
+  /// Matches a whole frame against the candidates and returns the first match. If none matches,
+  /// Fault::garbled says at which byte the closest one failed.
   [[nodiscard]] Result<Understood> understand(std::string_view frame,
                                               const std::vector<const Incoming*>& candidates) const;
-  /// Whatever the replies repeat of the request is the same.
+  /// Whether every value that the replies repeat from the request equals the value that was sent.
   [[nodiscard]] bool echoes(const Exchange& exchange, const Captures& sent,
                             const Captures& replied) const;
-  /// "name = value, ..." for a frame that comes in, whatever it answers.
+  /// Describes an incoming frame as "name = value; ...", regardless of which request it answers.
   [[nodiscard]] std::string values_in(std::string_view frame) const;
-  /// That reply, if there is one, and the error replies.
+  /// The frames that can answer a request: `reply`, unless it is null, and the error replies.
   [[nodiscard]] std::vector<const Incoming*> answers(const Incoming* reply) const;
   [[nodiscard]] std::vector<const Incoming*> all_unasked() const;
 };
 
-/// In engineering units; "unknown" for none.
+/// Formats a value in engineering units. Gives "unknown" for nullopt.
 std::string show_value(const Field& field, const std::optional<Value>& value);
 
 /// The declaration of a description, as the value of the option `protocol`.
 Option description_option();
 
-/// `parameters` take the place of the description's defaults. It is of no use if there are
-/// problems.
+/// `parameters` override the description's defaults. The result is unusable if any problem is
+/// reported.
 Protocol read_protocol(const Setting& description, const Parameters& parameters,
                        std::vector<Problem>& problems);
 

@@ -8,6 +8,7 @@
 namespace regbridge::custom {
 namespace {
 
+/// A simulated device that plays the description's examples.
 class ExampleSimulator final : public Simulator {
  public:
   explicit ExampleSimulator(const Placement& placement) {
@@ -98,7 +99,8 @@ class ExampleSimulator final : public Simulator {
     Time due = never;
   };
 
-  /// Without an example, a reply is given as far as the request has its values.
+  /// Builds a reply for an exchange that has no example. Only frames that the request's values can
+  /// fill are included.
   [[nodiscard]] std::string improvise(const Exchange& exchange, const Captures& values) const {
     std::string bytes;
     for (const auto& reply : exchange.replies) {
@@ -111,7 +113,7 @@ class ExampleSimulator final : public Simulator {
 
   Protocol protocol_;
   std::vector<ExampleFrame> examples_;
-  /// By exchange, and by unasked frame.
+  /// `replies_` is keyed by exchange index, and `streamed_` by the index of the unasked frame.
   std::map<std::size_t, std::string> replies_;
   std::map<std::size_t, Streamed> streamed_;
   std::size_t requests_ = 0;

@@ -4,7 +4,8 @@
 
 namespace regbridge::modbus {
 
-/// Any Modbus slave: its requests forwarded, or with `points`, polled into the image.
+/// The adapter for any Modbus slave. It forwards requests, or polls the slave into the image if the
+/// device has `points`.
 const AdapterType& adapter_type();
 
 }  // namespace regbridge::modbus

@@ -22,7 +22,8 @@ Bytes single_write(const Stretch& stretch) {
   return request;
 }
 
-/// The table that a standard write changes, by the function that reads it, and from where to where.
+/// The range that a standard write changes: the table (as its read function code), the first
+/// address and the end address.
 std::tuple<std::uint8_t, std::size_t, std::size_t> target_of(ByteView request) {
   using namespace function;
   const auto code = request[0];
@@ -36,6 +37,7 @@ std::tuple<std::uint8_t, std::size_t, std::size_t> target_of(ByteView request) {
           begin + (single ? 1 : word_at(request, at + 2))};
 }
 
+/// The adapter for a slave that has `points`: it polls them and writes the outputs.
 class Agent final : public Client {
  public:
   Agent(Setup& setup, const Peer& peer)
@@ -81,14 +83,14 @@ class Agent final : public Client {
   }
 
  private:
-  /// One poll: a single request, until the device refuses it.
+  /// One poll. It is a single request, which is split into parts if the device refuses it.
   struct Group {
     Poll poll;
     std::uint8_t table;
     std::vector<Block> parts;
-    /// Where to go on after Fault::later or a time-out.
+    /// The part at which to resume after Fault::later or a time-out.
     std::size_t next = 0;
-    /// That part has failed once already, and is passed over if it does again.
+    /// True if that part has failed once. It is skipped if it fails again.
     bool has_failed = false;
   };
 
@@ -181,7 +183,7 @@ class Agent final : public Client {
     }
   }
 
-  /// What is due, with neighbours joined so that they reach the device together.
+  /// The due elements. Adjacent ones are joined so that they reach the device together.
   [[nodiscard]] std::vector<Stretch> stretches_of(const Outputs& outputs) const {
     std::vector<Stretch> elements;
     for (const auto& point : points_) {

@@ -91,7 +91,8 @@ AgentPoint declare_point(Setup& setup, const Setting& entry, std::uint8_t slave)
   return point;
 }
 
-/// Each would take the other's value for its own, and not send a repeat.
+/// Rejects outputs that write the same address. Each would mistake the other's value for its own,
+/// and would not send a repeated write.
 void reject_shared_outputs(Setup& setup, const std::vector<AgentPoint>& points) {
   std::multimap<std::pair<std::uint8_t, Address>, std::size_t> by_place;
   for (std::size_t index = 0; index < points.size(); ++index) {

@@ -7,13 +7,13 @@
 namespace regbridge::modbus {
 
 struct AgentPoint {
-  /// As the device has it: its address and word order.
+  /// The field with the address and word order that it has on the device.
   Field field;
   /// The function that reads its table.
   std::uint8_t table = 0;
   Duration interval{};
   bool polled = true;
-  /// One of the two.
+  /// Exactly one of `reading` and `output` is set.
   std::optional<Reading> reading;
   std::optional<Output> output;
 
@@ -22,7 +22,7 @@ struct AgentPoint {
 
 std::vector<Option> agent_options();
 
-/// Declares them, and rejects what cannot work.
+/// Declares the device's `points`, and rejects those that cannot work.
 std::vector<AgentPoint> declare_points(Setup& setup, std::uint8_t slave);
 
 /// The most registers or bits that the device takes in one request.

@@ -45,8 +45,8 @@ Client::Client(Setup& setup, const Peer& peer)
 }
 
 Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
-  // A request for some 20 bits from 0x0300 on has the form of its reply, and so has its echo. Any
-  // other read shows the link whether there is one.
+  // A request for about 20 bits at 0x0300 to 0x03FF looks like its own reply, so an echo would be
+  // taken for the reply. Send a one-bit read first, which shows the link whether the line echoes.
   if (!bus_.echo_known && peer_.framing != Framing::tcp &&
       request[0] <= function::read_discrete_inputs && fits(request, request)) {
     if (auto reply = ask(session, Bytes{request[0], request[1], request[2], 0, 1}); !reply) {
@@ -80,7 +80,8 @@ Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
     outstanding_.answered(message, began, now + late_reply_);
     return pdu_in(peer_.framing, *frame);
   }
-  // A damaged reply settles the request, unless it may have been an earlier one's.
+  // After a damaged reply, no further reply is expected, unless the damaged one may have answered
+  // an earlier request.
   if ((!damaged || outstanding_.any(began)) && peer_.framing != Framing::tcp) {
     const auto quiet = std::min(timeout_, late_reply_);
     outstanding_.unanswered(message, read && manner != Manner::reads_clear, now + quiet,

@@ -1,4 +1,4 @@
-// The master's side of a conversation with one slave, and the base of adapters that hold one.
+// The Modbus master for one slave. It is the base class of adapters that talk Modbus.
 #pragma once
 
 #include "api/setup.hpp"
@@ -10,9 +10,9 @@ namespace regbridge::modbus {
 struct Peer {
   Framing framing;
   std::uint8_t address;
-  /// How long it needs after a broadcast.
+  /// How long the slave needs after a broadcast.
   Duration turnaround{};
-  /// No other client on the port that sets this may have the same address.
+  /// If true, no other exclusive client on the port may have the same address.
   bool exclusive = false;
 };
 
@@ -37,17 +37,18 @@ class Client : public Adapter {
 
   enum class Manner {
     normal,
-    reads_clear,  ///< Reading may change the slave, so no late reply answers a repeated read.
+    /// Reading may change the slave, so a late reply cannot serve as the answer to a repeated read.
+    reads_clear,
     last_chance,  ///< A write at shutdown, as in Outputs::last_chance.
   };
   static Manner manner_for(const Outputs& outputs) {
     return outputs.last_chance ? Manner::last_chance : Manner::normal;
   }
 
-  /// The slave's reply, which may be an exception. Fault::later while a late reply to an earlier
-  /// request could be mistaken for it.
+  /// Sends a request and returns the slave's reply, which may be an exception. Returns Fault::later
+  /// while a late reply to an earlier request could be mistaken for the reply.
   Result<Bytes> ask(Session& session, ByteView request, Manner manner = Manner::normal);
-  /// Then waits for the longest turnaround on the port.
+  /// Broadcasts a request, then waits for the longest turnaround time on the port.
   Status send_to_all(Session& session, ByteView request);
   /// Another unit has sent this write to the slave.
   virtual void overwritten(Device& /*device*/, ByteView /*request*/) {}
@@ -58,11 +59,11 @@ class Client : public Adapter {
     std::map<std::uint8_t, OutstandingRequests> outstanding;
     std::map<Client*, Device*> clients;
     std::uint16_t transaction = 0;
-    /// A read has been answered, so the link knows whether the line echoes.
+    /// True once a read has been answered. The link then knows whether the line echoes.
     bool echo_known = false;
   };
 
-  /// Address 0 is every slave.
+  /// Tells the clients of the slave at `address` about a write. Address 0 means every slave.
   void announce_write(std::uint8_t address, ByteView request);
 
   const Peer peer_;
@@ -72,7 +73,8 @@ class Client : public Adapter {
   OutstandingRequests& outstanding_;
 };
 
-/// An exception reply as the error that it means for a point; success for any other reply.
+/// Converts an exception reply to the error that it means for a point. Any other reply is a
+/// success.
 Status status_of(const Result<Bytes>& reply);
 
 }  // namespace regbridge::modbus

@@ -20,8 +20,8 @@ bool starts_like_reply(const Message& request, ByteView bytes) {
          (bytes[1] & ~function::failed) == request.pdu[0];
 }
 
-/// The size of the good frame at the head of `bytes`. 0 if there is none, nothing if it may yet
-/// come.
+/// The size of the valid frame at the start of `bytes`. Returns 0 if there is none, and nullopt if
+/// more bytes may still complete one.
 std::optional<std::size_t> rtu_frame_size(const Message& request, ByteView bytes, bool silent) {
   if (bytes.size() < 2) {
     return std::nullopt;
@@ -36,8 +36,8 @@ std::optional<std::size_t> rtu_frame_size(const Message& request, ByteView bytes
   if (!starts_like_reply(request, bytes)) {
     return 0;
   }
-  // An unknown form ends where the line falls silent, since a part of a frame can end in a good CRC
-  // by chance. A driver that lets go of the line may add a stray byte.
+  // A reply of unknown form ends where the line falls silent, because part of a frame can end in a
+  // valid CRC by chance. A line driver may add one stray byte when it releases the line.
   for (std::size_t stray = 0; silent && stray <= 1; ++stray) {
     const auto size = bytes.size() - stray;
     if (size <= max_pdu_size + rtu_overhead && crc_holds(bytes.first(size))) {
@@ -88,7 +88,7 @@ Cut cut_rtu(const Message& request, ByteView bytes, bool silent) {
   return silent ? Cut::broken(damaged + rtu_overhead) : Cut::more();
 }
 
-/// Address, PDU and LRC from ':', hexadecimal digits, CR and LF.
+/// Decodes an ASCII frame (':', hexadecimal digits, CR, LF) into address, PDU and LRC.
 Bytes ascii_content(ByteView frame) {
   const auto text = to_text(frame);
   return from_hex(text.substr(1, text.find_last_not_of("\r\n"))).value_or(Bytes{});
@@ -127,7 +127,7 @@ Cut cut_tcp(const Message& request, ByteView bytes) {
   if (bytes.size() < size) {
     return Cut::more();
   }
-  // A device that is no gateway may answer as unit 255, whatever it was asked as.
+  // A device that is not a gateway may answer as unit 255, whichever unit the request named.
   const bool answers = word_at(bytes, 0) == request.transaction &&
                        (bytes[6] == request.address || bytes[6] == 0xFF) &&
                        fits(request.pdu, bytes.subspan(tcp_header, length - 1));

@@ -14,7 +14,7 @@ constexpr std::size_t max_outstanding = 16;
 Time OutstandingRequests::clear_at(const Message& request) const {
   auto clear = quiet_until_;
   for (const auto& open : requests_) {
-    // The reply may be an exception, which tells no more than its function.
+    // The late reply may be an exception, which identifies only the function of its request.
     if (open.request.pdu[0] == request.pdu[0] &&
         !(open.repeatable && open.request.pdu == request.pdu)) {
       clear = std::max(clear, open.expected_until);
@@ -49,8 +49,8 @@ void OutstandingRequests::unanswered(const Message& request, bool repeatable, Ti
 }
 
 void OutstandingRequests::answered(const Message& request, Time sent, Time expected_until) {
-  // A slave answers in order, so requests before this one will get no reply any more. But if it
-  // repeated one of them, the reply may have been that one's, and its own may follow.
+  // A slave answers in order, so earlier requests will get no reply. The exception is an earlier
+  // identical request: this reply may have been for that one, so another reply may follow.
   std::erase_if(requests_, [&](const Outstanding& open) {
     return open.request.pdu != request.pdu || open.expected_until <= sent;
   });

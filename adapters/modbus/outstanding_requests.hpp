@@ -12,17 +12,18 @@ class OutstandingRequests {
  public:
   /// The earliest time at which `request` may go to the slave.
   [[nodiscard]] Time clear_at(const Message& request) const;
-  /// The same for a write that cannot wait. A late confirmation names its own address, and a late
-  /// exception only makes the write look refused. So it waits only for writes with the same
-  /// confirmation.
+  /// Like `clear_at`, for a write that cannot wait. Such a write waits only for outstanding writes
+  /// that have the same confirmation. This is safe because a late confirmation names its own
+  /// address, and a late exception only makes the write look refused.
   [[nodiscard]] Time clear_in_haste_at(const Message& write) const;
   [[nodiscard]] bool any(Time now) const;
 
-  /// Nothing at all is sent before `quiet_until`, and the reply may come until `expected_until`. If
-  /// `repeatable`, that reply would do for a repeat of the request too.
+  /// Records a request that got no reply. Nothing is sent before `quiet_until`. The reply may still
+  /// come until `expected_until`. If `repeatable`, that reply is also a valid answer to a repeat of
+  /// the request.
   void unanswered(const Message& request, bool repeatable, Time quiet_until, Time expected_until);
   void answered(const Message& request, Time sent, Time expected_until);
-  /// Something has been written, so no late reply will do for a new request.
+  /// Records a write. After a write, no late reply is a valid answer to a new request.
   void note_write();
 
   /// Finds a late reply.

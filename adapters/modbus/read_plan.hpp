@@ -25,8 +25,8 @@ struct Block {
 /// As few blocks as possible, none longer than `most` and none with a hole longer than `max_gap`.
 std::vector<Block> merge(std::vector<Extent> extents, std::size_t most, std::size_t max_gap);
 
-/// Two blocks for one of several extents that the device refuses: cut at the longest hole, which is
-/// the likeliest cause, or else in the middle.
+/// Splits a block of several extents that the device has refused. The split is at the longest gap,
+/// which is the likeliest cause. Without a gap, it is in the middle.
 std::pair<Block, Block> split(const Block& block);
 
 }  // namespace regbridge::modbus

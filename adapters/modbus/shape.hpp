@@ -10,8 +10,8 @@ namespace regbridge::modbus {
 /// False for a standard request with a wrong length or count, which no slave could carry out.
 bool is_well_formed(ByteView request);
 
-/// The size of the reply that begins with these bytes (at least one), or while they do not tell
-/// yet, a size that it has at least. Nothing if the function's replies have no known form.
+/// The size of the reply that begins with `start` (at least one byte). If `start` is too short to
+/// tell, returns a lower bound. Returns nullopt if the function's replies have no known form.
 std::optional<std::size_t> reply_size(ByteView start, ByteView request);
 
 /// Whether function, length and echoed fields say that `reply` answers `request`.

@@ -12,7 +12,7 @@ namespace {
 constexpr Duration longest_gap = 100ms;
 constexpr std::size_t longest_ascii_frame = 513;
 
-/// The size of the RTU request at the head of `bytes`, or one that it has at least.
+/// The size of the RTU request at the start of `bytes`, or a lower bound if more bytes are needed.
 std::size_t rtu_request_size(ByteView bytes) {
   const auto counted = [&](std::size_t at) {
     return at + 3 + (at < bytes.size() ? bytes[at] : 0U);

@@ -16,7 +16,8 @@ class SimulatedSlave : public Simulator {
 
   /// Carries out a request and gives its reply, both as PDUs.
   virtual Bytes serve(ByteView request) = 0;
-  /// Whether a request to this address is answered. Those to 0 are otherwise carried out silently.
+  /// Whether the slave answers requests to this address. If it does not answer address 0, it still
+  /// carries out those requests.
   [[nodiscard]] virtual bool answers_to(std::uint8_t address) const { return address == address_; }
 
   /// A record of `address`, `requests`, `last_request`, `last_frame`, `errors` and
@@ -28,7 +29,8 @@ class SimulatedSlave : public Simulator {
   bool take_rtu(Wire& wire);
   bool take_ascii(Wire& wire);
   bool take_tcp(Wire& wire);
-  /// For a frame of `size` bytes that holds this address and PDU. Gives the same of the reply.
+  /// Consumes a frame of `size` bytes whose address and PDU are `content`. Returns the reply's
+  /// address and PDU, if there is a reply.
   std::optional<Bytes> accept(std::size_t size, Bytes content);
   void reject(std::size_t size);
 

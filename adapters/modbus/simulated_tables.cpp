@@ -20,7 +20,8 @@ class Engine {
   Engine() {
     ::socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends_.data());
     ::modbus_set_socket(context_.get(), ends_[0]);
-    ::modbus_set_response_timeout(context_.get(), 0, 1);  // it sleeps so long over a bad count
+    // libmodbus sleeps this long after a bad count
+    ::modbus_set_response_timeout(context_.get(), 0, 1);
   }
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
@@ -33,7 +34,7 @@ class Engine {
     Bytes frame{0, 0, 0, 0, 0, low_byte(request.size() + 1), 1};
     append(frame, request);
     const auto size = static_cast<int>(frame.size());
-    frame.resize(MODBUS_TCP_MAX_ADU_LENGTH);  // it reads past the end of a short request
+    frame.resize(MODBUS_TCP_MAX_ADU_LENGTH);  // libmodbus reads past a short request's end
     ::modbus_reply(context_.get(), frame.data(), size, &mapping);
     const auto received = ::read(ends_[1], frame.data(), frame.size());
     if (received <= static_cast<ssize_t>(header_size)) {

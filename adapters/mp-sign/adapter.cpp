@@ -54,12 +54,12 @@ Scripts read_messages(Setup& setup) {
   return scripts;
 }
 
-/// With a closing NUL where there is room for one.
+/// Encodes the bytes as registers, with a closing NUL if there is room for one.
 Words registers_of(const std::string& bytes, std::size_t room) {
   return encode({.type = Type::text, .count = std::min(bytes.size() + 1, room)}, bytes, {});
 }
 
-/// What the sign shows: each of these replaces the others.
+/// Declares an output that sets what the sign shows. These outputs are mutually exclusive.
 OutputSpec content(std::string name, Address address, std::size_t characters,
                    std::string description, ValueCheck check = {}) {
   return {.field = {.name = std::move(name),
@@ -72,6 +72,7 @@ OutputSpec content(std::string name, Address address, std::size_t characters,
           .write_clears_rest = address == name_address || address == script_address};
 }
 
+/// The adapter for one sign.
 class Sign final : public modbus::Client {
  public:
   explicit Sign(Setup& setup)
@@ -103,7 +104,7 @@ class Sign final : public modbus::Client {
       variables_->start();
     }
     if (!silent_) {
-      session.device.presume_online();  // it can only be written to
+      session.device.presume_online();  // the sign cannot be polled, only written to
     }
     return {};
   }

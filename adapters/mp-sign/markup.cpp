@@ -10,7 +10,8 @@ namespace regbridge::mp_sign {
 namespace {
 
 constexpr char immediate_mode = '\xF0';
-/// Blink on and off again: it shows nothing, and ends a parameter that text would seem to continue.
+/// Blink on, then blink off. This shows nothing. It ends a parameter that the following text would
+/// otherwise seem to continue.
 constexpr std::string_view separator = "\xA0\xA0";
 constexpr std::string_view digits = "0123456789";
 constexpr std::array<std::string_view, 4> colours{"off", "red", "green", "amber"};
@@ -66,6 +67,7 @@ Result<std::string> parameter_of(const Token& token, std::string_view tag) {
   return std::to_string(number);
 }
 
+/// Builds a script from characters and tags.
 class ScriptWriter {
  public:
   explicit ScriptWriter(Dialect dialect) : dialect_(dialect) {}

@@ -8,17 +8,17 @@
 
 namespace regbridge::mp_sign {
 
-/// What one write carries, less the closing NUL.
+/// The most bytes that one write can carry, not counting the closing NUL.
 inline constexpr std::size_t max_script_size = 245;
 
 struct Dialect {
-  /// Otherwise braces are text like any other.
+  /// If false, braces are ordinary text.
   bool markup = true;
   bool variables = true;
 };
 
-/// From Latin-1. Outside tags, every character becomes printable ASCII, so none acts as a token.
-/// Fault::invalid says what is wrong with the text.
+/// Converts Latin-1 text to a script. Outside tags, every character becomes printable ASCII, so
+/// that none acts as a token. Fault::invalid says what is wrong with the text.
 Result<std::string> to_script(std::string_view text, Dialect dialect);
 
 }  // namespace regbridge::mp_sign

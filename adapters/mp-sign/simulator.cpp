@@ -48,6 +48,7 @@ std::string formatted(std::string_view format, double value) {
   return text.insert(zeros ? text.find_first_not_of("+-") : 0, missing, zeros ? '0' : ' ');
 }
 
+/// A simulated sign: a Modbus slave that accepts only function 16.
 class SimulatedSign final : public modbus::SimulatedSlave {
  public:
   SimulatedSign(const Setting& options, bool tcp)

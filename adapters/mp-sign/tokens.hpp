@@ -10,8 +10,8 @@ struct Token {
   enum class Takes {
     nothing,
     number,    ///< ASCII digits, from `min` to `max`
-    colour,    ///< the same, or a colour's name
-    verbatim,  ///< the manual does not say what
+    colour,    ///< such a number, or a colour's name
+    verbatim,  ///< any text; the manual does not specify it
     name,      ///< of a program or an animation
     variable,  ///< a letter, and optionally a format
   };
@@ -22,12 +22,12 @@ struct Token {
   int min = 0;
   int max = 255;
 
-  /// It stands for something to read, such as the time.
+  /// Whether the token displays something, such as the time.
   [[nodiscard]] bool is_text() const {
     const auto code = static_cast<unsigned char>(bytes[0]);
     return code < 0xA0 || (code >= 0xA3 && code < 0xB0);
   }
-  /// It says how the text appears.
+  /// Whether the token sets how the text appears.
   [[nodiscard]] bool is_mode() const { return static_cast<unsigned char>(bytes[0]) >= 0xE0; }
 };
 

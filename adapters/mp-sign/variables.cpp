@@ -14,11 +14,12 @@ constexpr Address first_variable = 0x0204;
 constexpr std::size_t variable_size = 4;
 constexpr std::size_t variable_count = 26;
 
-/// The two ways would fight over the one format, so the one written last is what counts.
+/// The native and the typed variables share the sign's one number format. So they are mutually
+/// exclusive, and the kind written last wins.
 constexpr int variables_group = 2;
 
 constexpr Address first_typed = 2000;
-/// By their numbers on the sign.
+/// The number formats, indexed by the sign's code for them.
 constexpr std::array formats{Type::i16, Type::u16, Type::i32, Type::u32};
 
 Limits range_of(Type format) {
@@ -88,7 +89,7 @@ std::uint16_t Variables::format_for(const Outputs& outputs) const {
       return value >= limits.min && value <= limits.max;
     });
   };
-  // Each change has every variable sent again, so a format that still fits is kept.
+  // A change of format means sending every variable again, so keep a format that still fits.
   if (fixed_format_ || (last_format_ && holds_all(*last_format_))) {
     return fixed_format_ ? *fixed_format_ : *last_format_;
   }
@@ -115,12 +116,13 @@ Status Variables::apply_typed(Device& device, const Outputs& outputs, const Writ
     }
     return status;
   };
-  // 16 bits ignore the high word, so a negative value gets its own before the format widens.
+  // A 16-bit format ignores the high word. So write the high word of each negative value before
+  // switching to 32 bits.
   auto status = send([&](const Variable& each) {
     const auto value = outputs[each.value].value.number();
     return before == 0 && format == 2 && value < 0 && value >= range_of(Type::i16).min;
   });
-  // A restart that nobody saw may have put the sign back to format 0.
+  // An undetected restart may have reset the sign to format 0.
   status =
       status && (before != format || format != 0) ? write(format_address, Words{format}) : status;
   status = status ? send([&](const Variable& each) { return before != format || changes(each); })
@@ -138,7 +140,7 @@ Status Variables::apply_typed(Device& device, const Outputs& outputs, const Writ
 Status Variables::apply_native(const OutputState& native, const Writer& write) {
   constexpr std::size_t format_at = format_address - first_native;
   const bool reformatted = native.due[format_at];
-  // A variable goes whole, and with the format: the sign must never see half of a value.
+  // Send each variable whole and together with the format. The sign must never see half of a value.
   const auto goes = [&](std::size_t at) {
     const auto slot = static_cast<std::ptrdiff_t>((at + 1) / variable_size * variable_size);
     const auto begin = native.due.begin() + std::max<std::ptrdiff_t>(slot - 1, 0);

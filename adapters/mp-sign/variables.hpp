@@ -14,7 +14,7 @@ class Variables {
   static Option format_option();
   explicit Variables(Setup& setup);
 
-  /// The sign may have any format now.
+  /// Forgets the number format, because the sign may have any format after a start.
   void start() { format_.reset(); }
   Status apply(Device& device, const Outputs& outputs, const Writer& write);
 
@@ -24,7 +24,7 @@ class Variables {
     Output decimals;
   };
 
-  /// The one that all values fit in, as its number on the sign.
+  /// The sign's code for a number format that fits all values.
   [[nodiscard]] std::uint16_t format_for(const Outputs& outputs) const;
   Status apply_typed(Device& device, const Outputs& outputs, const Writer& write);
   Status apply_native(const OutputState& native, const Writer& write);
@@ -32,9 +32,10 @@ class Variables {
   std::optional<std::uint16_t> fixed_format_;
   std::vector<Variable> variables_;
   Output native_;
-  /// As the sign last confirmed it.
+  /// The number format that the sign last confirmed.
   std::optional<std::uint16_t> format_;
-  /// The same, but kept when the sign is away: variables that are forgotten here may still need it.
+  /// Like `format_`, but kept while the sign is offline. The sign may still hold variables in this
+  /// format that the gateway has forgotten.
   std::optional<std::uint16_t> last_format_;
 };
 

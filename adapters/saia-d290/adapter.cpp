@@ -12,6 +12,7 @@ namespace {
 /// The screens on one port, by address: a broadcast writes on them all.
 using ScreensOnPort = std::map<int, std::pair<Screen*, Device*>>;
 
+/// The adapter for one D290 terminal.
 class D290 final : public Adapter {
  public:
   explicit D290(Setup& setup)
@@ -34,7 +35,7 @@ class D290 final : public Adapter {
     const auto restart_check = setup.options()["restart_check"].duration();
     if (restart_check > 0s && !setup.placement().seven_bits) {
       if (icons_.empty()) {
-        icons_[icon_count] = {};  // a blank one, so that there is something to lose
+        icons_[icon_count] = {};  // a blank icon, whose loss reveals a restart
       }
       setup.poll(restart_check, [this](Session& session) {
         return line_.has_time_for(icons_polled_, session.device.now()) ? poll_icons(session)
@@ -66,7 +67,7 @@ class D290 final : public Adapter {
   Status start(Session& session) override {
     inputs_.start();
     icons_polled_ = Time::min();
-    // A dead terminal is found out before its icons take up the bus.
+    // Poll first, so that no bus time is spent on sending icons to a dead terminal.
     Status status = line_.ask(session.link, command::poll_sensors, cut_sensor_reply);
     for (auto icon = icons_.begin(); status && icon != icons_.end(); ++icon) {
       status = line_.send(session.link, command::load_icon(icon->first, icon->second));
@@ -108,8 +109,8 @@ class D290 final : public Adapter {
     return {};
   }
 
-  /// What commands have drawn: the address, the text, and for each loaded icon its number, its
-  /// pixels and those that the configuration had for it.
+  /// Saves what commands have drawn: the terminal's address, the text, and three values for each
+  /// loaded icon. These are its number, its pixels, and its pixels in the configuration.
   [[nodiscard]] Values progress() const override {
     Values values{line_.address(), screen_.save()};
     const bool has_text =
@@ -150,7 +151,8 @@ class D290 final : public Adapter {
     icons_[number] = icon;
   }
 
-  /// Sends a command after which these outputs no longer hold, confirmed or not.
+  /// Sends a command that overrides these outputs. Once it has been sent, the outputs are
+  /// forgotten, even if the call fails.
   Status override_with(Session& session, std::string_view command,
                        std::initializer_list<Output> outputs) {
     auto status = line_.send(session.link, command);
@@ -162,7 +164,8 @@ class D290 final : public Adapter {
     return status;
   }
 
-  /// Icons are lost with the power. A terminal that keeps none at all is not started for ever.
+  /// Detects a restart: the terminal loses its icons without power. The number of tries is limited,
+  /// so that a terminal that never stores icons is not restarted forever.
   Status poll_icons(Session& session) {
     const auto reply = line_.ask(session.link, command::poll_icons, cut_icon_reply);
     if (reply && reply->front() == icons_stored) {
@@ -219,7 +222,8 @@ class D290 final : public Adapter {
   Status load_icon(Session& session, Call& call) {
     const int number = call.arguments[0].integer();
     const auto icon = icon_from(call.arguments[1]);
-    // Afterwards it would have icons, even if it has restarted.
+    // Check for a restart first. After this download the terminal has an icon, which would hide a
+    // restart.
     auto status = watches_icons_ ? poll_icons(session) : Status{};
     status = status ? line_.send(session.link, command::load_icon(number, icon)) : status;
     if (status) {
@@ -248,7 +252,7 @@ class D290 final : public Adapter {
   Screen screen_;
   ScreensOnPort& screens_;
   std::map<int, Icon> icons_;
-  /// Those that a master has loaded, each with the configured one that it has replaced.
+  /// For each icon that a master has loaded: the pixels of the configured icon that it replaced.
   std::map<int, Value> loaded_;
   const Output backlight_;
   const Output key_leds_;

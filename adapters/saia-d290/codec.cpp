@@ -95,7 +95,7 @@ Cut cut_key_reply(ByteView bytes, bool silent) {
   }
   const auto code = from_hex(to_text(bytes.subspan(2, 2))).value_or(Bytes{});
   const bool good = code.size() == 1 && (code[0] == 0 || key_of(code[0], true));
-  // With a count of 0 any code will do, unless more follows and shows the zeros to be noise.
+  // With a count of 0, any code is accepted. But if more bytes follow, the zeros were noise.
   if (!good && code.size() == 1 && bytes[1] == '0' && bytes.size() == 4) {
     return silent ? Cut::frame(4) : Cut::more();
   }
@@ -112,7 +112,7 @@ KeyReply parse_key_reply(ByteView frame) {
 Cut cut_sensor_reply(ByteView bytes, bool silent) {
   const Bytes head{0x07, 0x00, 0x09};
   const bool whole = begin_like(bytes, head);
-  // With one of its first three bytes lost or changed, it is still known by the other two.
+  // If one of the three header bytes is lost or changed, the other two still identify the reply.
   if (bytes.size() == 2 && bytes[0] == head[0] && !silent) {
     return Cut::more();
   }
@@ -124,7 +124,7 @@ Cut cut_sensor_reply(ByteView bytes, bool silent) {
   }
   const auto size = sensor_reply_size - (whole || changed ? 0 : 1);
   for (std::size_t at = 1; at < std::min(size, bytes.size());
-       ++at) {  // it may be cut short by the next
+       ++at) {  // the next reply may cut this one short
     const auto rest = bytes.subspan(at);
     if (begin_like(rest, head) && (rest.size() >= head.size() || !silent)) {
       return rest.size() >= head.size() ? Cut::skip(at) : Cut::more();
@@ -169,7 +169,7 @@ Cut cut_icon_reply(ByteView bytes, bool silent) {
   if (bytes[0] == icons_stored || bytes[0] == icons_absent) {
     return Cut::frame(1);
   }
-  const auto late = cut_sensor_reply(bytes, silent);  // whose data may hold either byte
+  const auto late = cut_sensor_reply(bytes, silent);  // its data may contain B0 or B1
   return late.kind == Cut::Kind::frame ? Cut::skip(late.size) : late;
 }
 

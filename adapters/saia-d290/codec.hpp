@@ -35,7 +35,7 @@ inline constexpr std::string_view poll_key = "\033T\004";
 inline constexpr std::string_view poll_icons = "\033@B";
 inline constexpr std::string_view poll_sensors{"\007\000", 2};
 
-/// Address 0 is everyone.
+/// Address 0 selects all terminals.
 std::string select(int address);
 /// Counted from 0.
 std::string position(std::size_t column, std::size_t row);
@@ -54,17 +54,17 @@ std::string static_icon(int number, int band);
 std::string dynamic_icon(bool second, int first_number, int second_number, int band);
 }  // namespace command
 
-/// A printable code of the terminal for a Latin-1 character: never a control byte or 0x7F, also
-/// where the line drops the highest bit.
+/// Maps a Latin-1 character to a printable code of the terminal. The code is never a control byte
+/// or 0x7F, even if the line drops the highest bit.
 char character_code(char latin1, bool seven_bits);
 
-/// The key that a byte stands for, with the bell as 0x01 whichever code it came as.
+/// The key that a byte stands for. The bell key has two codes, and both give 0x01.
 std::optional<std::uint8_t> key_of(std::uint8_t code, bool polled);
 
 std::string describe_frame(ByteView frame, bool sent);
 
 struct KeyReply {
-  /// In the terminal's buffer, this one included.
+  /// The number of keys in the terminal's buffer, including this one.
   int count = 0;
   std::uint8_t key = 0;
 };

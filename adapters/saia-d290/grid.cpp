@@ -23,7 +23,7 @@ class Pen {
     commands_ += glyph.alternate == 0
                      ? command::static_icon(glyph.icon, glyph.band)
                      : command::dynamic_icon(glyph.second, glyph.icon, glyph.alternate, glyph.band);
-    cursor_.reset();  // the manual does not say where an icon leaves it
+    cursor_.reset();  // the manual does not say where an icon leaves the cursor
   }
 
   std::string finish() {

@@ -14,7 +14,7 @@ struct Glyph {
   /// Not 0 for an icon.
   int band = 0;
   int icon = 0;
-  /// Not 0 for a dynamic icon, which shows this one if `second`.
+  /// For a dynamic icon: the alternate icon, which is shown if `second` is true. Otherwise 0.
   int alternate = 0;
   bool second = false;
 
@@ -25,31 +25,34 @@ struct Glyph {
 
 class Grid {
  public:
-  /// It has to fit. A glyph that it overlaps leaves spaces behind.
+  /// The glyph must fit on the screen. Any glyph that it overlaps is replaced by spaces.
   void put(std::size_t column, std::size_t row, const Glyph& glyph);
   /// Puts the glyphs that start in this row of `other`.
   void copy_row(const Grid& other, std::size_t row);
-  /// Makes the row one that no master has written to.
+  /// Marks the row as not written by any master.
   void release_row(std::size_t row);
 
-  /// Forgets the text, and doubts the icons, which are then erased unless they are wanted.
+  /// Forgets the text and marks the icon cells as uncertain. The next change erases the icons that
+  /// are not wanted.
   void keep_only_icons();
-  /// The characters, as a number a cell.
+  /// The characters, as one number per cell.
   [[nodiscard]] Value save_text() const;
   void load_text(const Value& saved);
 
-  /// The real screen may hold anything in these cells, so they are drawn at the next change.
+  /// Marks the matching cells as uncertain: the real screen may hold anything there. The next
+  /// change redraws them.
   void doubt(const std::function<bool(std::size_t row, const Glyph&)>& matches);
-  /// The same for the cells in which `other` differs.
+  /// Marks the cells that differ from `other` as uncertain.
   void doubt_differences(const Grid& other);
 
-  /// The commands that draw `wanted` over this. They leave characters at their normal size.
+  /// The commands that turn this screen into `wanted`. They leave the terminal set to the normal
+  /// character size.
   [[nodiscard]] std::string changes_to(const Grid& wanted) const;
 
  private:
   struct Cell {
     Glyph glyph;
-    /// How far right of and below its glyph's first cell it is.
+    /// The cell's offset from the top left cell of its glyph.
     std::size_t right = 0;
     std::size_t below = 0;
     bool doubtful = false;

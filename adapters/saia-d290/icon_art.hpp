@@ -9,7 +9,7 @@
 namespace regbridge::saia_d290 {
 
 Option icons_option();
-/// By number. Rejects what is no icon.
+/// Reads the configured icons, keyed by number. Rejects invalid ones.
 std::map<int, Icon> read_icons(Setup& setup);
 
 }  // namespace regbridge::saia_d290

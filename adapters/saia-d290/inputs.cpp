@@ -65,7 +65,7 @@ Status Inputs::poll_sensors(Session& session) const {
     return frame;
   }
   const auto sensors = parse_sensor_reply(*frame);
-  if (sensors.error == 0 && !seven_bits_) {  // the values are binary
+  if (sensors.error == 0 && !seven_bits_) {  // binary values need all 8 bits
     session.device.publish(
         {{temperature_, sensors.temperature}, {humidity_, sensors.humidity}, {sensor_error_, 0}});
   } else {
@@ -84,7 +84,7 @@ Cut Inputs::cut_unasked(ByteView bytes, bool silent) const {
   return single ? Cut::frame(1) : cut_sensor_reply(bytes, silent);
 }
 
-/// The other frames are a stray B0 and late sensor replies.
+/// Only keys matter here. Other unasked frames are a stray B0 or a late sensor reply.
 void Inputs::take_unasked(Device& device, ByteView frame) const {
   if (const auto key = key_of(frame[0], false)) {
     device.raise(key_, {*key});

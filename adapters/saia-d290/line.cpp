@@ -26,7 +26,8 @@ bool Line::has_time_for(Time& last, Time now) const {
   return has_time;
 }
 
-// Always with its select: a terminal that has restarted is no longer selected.
+// Every frame to an addressed terminal starts with a select, because a restart deselects the
+// terminal.
 Bytes Line::addressed(int to, std::string_view commands) const {
   return to_bytes((address_ == 0 ? "" : command::select(to)) + std::string(commands));
 }
@@ -41,7 +42,8 @@ Status Line::send_to_all(Link& link, std::string_view commands) const {
 
 Result<Bytes> Line::ask(Link& link, std::string_view poll, const Framer& reply) const {
   auto frame = link.exchange(addressed(address_, poll), reply);
-  // A reply names no terminal, so a late one would pass for the next terminal's.
+  // A reply does not name its terminal. Wait for a late reply here, or it would be taken for the
+  // next terminal's.
   const Status status(frame);
   if (half_duplex_ && (status.is(Fault::timeout) || status.is(Fault::garbled))) {
     frame = link.listen(reply);

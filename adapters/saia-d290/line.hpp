@@ -15,14 +15,14 @@ class Line {
   ~Line() { bus_.addresses.erase(address_); }
 
   [[nodiscard]] int address() const { return address_; }
-  /// The terminal keeps its keys until it is asked.
+  /// True if the terminal buffers its keys until it is polled.
   [[nodiscard]] bool half_duplex() const { return half_duplex_; }
 
-  /// Whether a poll other than the keys' may run now, and if so notes it in `last`. On a crowded
-  /// bus they are spaced out, so that keys are not kept waiting.
+  /// Whether a poll other than the key poll may run. If so, stores the time in `last`. On a crowded
+  /// bus such polls are spaced out, so that they do not delay the keys.
   bool has_time_for(Time& last, Time now) const;
 
-  /// Nothing is sent for no commands.
+  /// Sends nothing if `commands` is empty.
   Status send(Link& link, std::string_view commands) const;
   Status send_to_all(Link& link, std::string_view commands) const;
   Result<Bytes> ask(Link& link, std::string_view poll, const Framer& reply) const;

@@ -159,7 +159,7 @@ void Screen::note_text(Device& device, std::size_t column, std::size_t row, std:
   const auto before = text_of(outputs, loose_);
   std::array<bool, rows> reached{};
   auto cell = row * columns + column;
-  for (const char each : text) {  // it wraps, and from the last cell to the first
+  for (const char each : text) {  // text wraps, also from the last cell to the first
     row = cell / columns % rows;
     if (!std::exchange(reached[row], true) && outputs[lines_[row]].is_known()) {
       loose_.copy_row(before, row);

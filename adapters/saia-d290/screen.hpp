@@ -1,4 +1,4 @@
-// The screen's outputs, and what commands have written between them.
+// The screen's outputs, and the text that commands have written in other places.
 #pragma once
 
 #include "saia-d290/grid.hpp"
@@ -10,7 +10,8 @@ class Screen {
  public:
   Screen(Setup& setup, const Line& line);
 
-  /// The terminal may show anything. What commands wrote is drawn again, if outputs are restored.
+  /// Redraws the screen, whose content is unknown at this point. If `restore` is set, text from
+  /// commands is redrawn too.
   Status start(Session& session);
   /// Draws what has changed. `settings` are commands to go in the same frame.
   Status apply(Session& session, const Outputs& outputs, const std::string& settings);
@@ -19,7 +20,8 @@ class Screen {
   /// The commands for Latin-1 text at a position, counted from 0.
   [[nodiscard]] std::string text_at(std::size_t column, std::size_t row,
                                     std::string_view text) const;
-  /// Those have been sent. The lines that they reach are no longer as masters wrote them.
+  /// Records that the commands from `text_at` have been sent. The line outputs that the text
+  /// touches are forgotten.
   void note_text(Device& device, std::size_t column, std::size_t row, std::string_view text);
   void note_clear(Device& device);
   void note_cursor_move(Device& device) const;
@@ -46,7 +48,7 @@ class Screen {
   Output icon_alternates_;
   Output icon_selects_;
 
-  /// The text that commands have left, in rows that have no line.
+  /// The text that commands have written, in rows whose line output is not set.
   Grid loose_;
   Grid shown_;
   Outputs applied_;

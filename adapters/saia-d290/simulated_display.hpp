@@ -16,14 +16,14 @@ class SimulatedDisplay {
   static constexpr std::uint8_t escape = 0x1B;
   static constexpr std::size_t band_bytes = 18;
 
-  /// Only the contrast is kept.
+  /// Resets everything except the contrast.
   void power_on();
   /// Only the contrast and the backlight are reset.
   void factory_restart();
   /// Takes one character or one command of full length. False, with nothing changed, for a bad one.
   [[nodiscard]] bool obey(ByteView command);
 
-  /// One band of one icon is enough.
+  /// True if at least one band of one icon is stored.
   [[nodiscard]] bool has_icons() const { return !icons_.empty(); }
   [[nodiscard]] Snapshot snapshot() const;
 

@@ -72,7 +72,7 @@ void SimulatedScreen::advance(std::size_t width) {
 
 void SimulatedScreen::erase_at_cursor(std::size_t width, std::size_t height) {
   for (std::size_t row = row_; row < std::min(row_ + height, rows); ++row) {
-    // An icon that starts further left and reaches in here goes as a whole.
+    // An icon that starts further left and overlaps this area is erased completely.
     for (std::size_t back = 1; back < icon_width && back <= column_; ++back) {
       cells_[row][column_ - back].icon = {};
     }

@@ -96,6 +96,7 @@ Status read_optional(const Action& action, std::string_view argument, std::int64
   return given;
 }
 
+/// The simulated terminal's serial side, keys and sensors.
 class Terminal final : public Simulator {
  public:
   Terminal(const Setting& options, std::size_t position)
@@ -110,11 +111,11 @@ class Terminal final : public Simulator {
     keys_.clear();
   }
 
-  // A deselected terminal frames commands too, or it would take icon data for a select.
+  // A deselected terminal still parses commands. Otherwise it could mistake icon data for a select.
   void receive(Wire& wire, ByteView bytes) override {
     bytes_received_ += bytes.size();
     for (const std::uint8_t byte : bytes) {
-      // No escape sequence holds a second ESC, so that one starts afresh.
+      // No escape sequence contains a second ESC, so a second ESC starts a new sequence.
       if (byte == escape && !command_.empty() && command_[0] == escape) {
         errors_ += selected() ? 1U : 0U;
         command_.clear();

@@ -27,6 +27,7 @@ Levels levels_of(const auto& flags) {
 /// How many digits `!S` needs to reach all of these outputs.
 std::size_t reach_of(Levels outputs) { return std::bit_width(outputs.to_ullong()); }
 
+/// The adapter for one Serial Switch board.
 class SerialSwitch final : public Adapter {
  public:
   explicit SerialSwitch(Setup& setup)
@@ -53,7 +54,7 @@ class SerialSwitch final : public Adapter {
 
   void opened(Device& device) override { board_.opened(device, !over_tcp_); }
   void joined(Device& device) override {
-    board_.cut_test_short();  // or it could not be started
+    board_.cut_test_short();  // a running test would block `start`
     board_.joined(device);
   }
 
@@ -113,7 +114,7 @@ class SerialSwitch final : public Adapter {
     }
   }
 
-  /// Nothing for levels that are unknown until the next poll.
+  /// Pass nullopt if the levels are unknown until the next poll.
   void publish_levels(Device& device, std::optional<Levels> levels) {
     levels_ = levels;
     if (!levels) {
@@ -166,8 +167,8 @@ class SerialSwitch final : public Adapter {
     return status;
   }
 
-  /// Several outputs switch together with `!S`. That also ends a blink, so while one runs, `!s`
-  /// serves for the outputs that are not part of it.
+  /// `!S` switches several outputs together, but it also ends a blink. So during a blink, `!s` is
+  /// used for outputs that are not blinking.
   Status set_digital(Session& session, const OutputState& wanted) {
     const auto due = levels_of(wanted.due);
     const auto known = levels_of(wanted.known);
@@ -197,8 +198,8 @@ class SerialSwitch final : public Adapter {
     return status;
   }
 
-  /// A new blink leaves the outputs of the one before at any level, and by the manual, `!B` drives
-  /// all others low. So those are set again.
+  /// A new blink leaves the previously blinking outputs at an arbitrary level. According to the
+  /// manual, `!B` also drives all other outputs low. So both kinds of output are set again.
   Status start_blink(Session& session, const std::string& instruction, Levels mask) {
     const auto ended = board_.blinking & ~mask;
     if (Status status = board_.ask(session, instruction); !status) {
@@ -231,7 +232,8 @@ class SerialSwitch final : public Adapter {
                        Levels{}.set(output_of(port)));
   }
 
-  /// After an instruction that overrides all outputs, whether it was confirmed or not.
+  /// Updates the state after an instruction that overrides all outputs, whether or not the board
+  /// confirmed it.
   Status overridden(Device& device, Status status, std::optional<Levels> levels) {
     if (!status.is(Fault::busy)) {
       device.forget(points_.outputs);
@@ -333,7 +335,7 @@ class SerialSwitch final : public Adapter {
   const double reference_mv_;
   const Points points_;
   const Poll state_poll_;
-  /// The port's, so that what is known of the board outlasts a reload.
+  /// The port owns this, so that the board's known state survives a reload.
   Board& board_;
   /// As last read or set.
   std::optional<Levels> levels_;

@@ -28,7 +28,7 @@ void Board::joined(Device& device) {
   device.rest(
       std::max<Duration>(booted_by_ - device.now(), banner_ != Banner::none ? banner_pause : 0s));
   if (!std::exchange(met_, true)) {
-    blinking.set();  // as an earlier gateway may have left it
+    blinking.set();  // an earlier gateway process may have left any output blinking
   }
 }
 
@@ -44,7 +44,7 @@ Result<Lines> Board::ask(Session& session, const std::string& instruction, Durat
     return read_reply(session, instruction, std::move(*first), work);
   }
   if (first.error().fault == Fault::timeout) {
-    session.device.rest(boot_time);  // silence is what a reset looks like
+    session.device.rest(boot_time);  // silence may mean that the board was reset
   }
   return first.error();
 }
@@ -53,7 +53,7 @@ Result<Lines> Board::read_reply(Session& session, const std::string& instruction
                                 Duration work) {
   Lines lines;
   Result<Bytes> next = std::move(first);
-  // The manual has an accepted id answered by an empty line alone.
+  // According to the manual, the board answers an accepted id with only an empty line.
   bool id_accepted = false;
   for (int count = 0; next && count < max_reply_lines; ++count) {
     auto line = line_text(*next);
@@ -65,7 +65,7 @@ Result<Lines> Board::read_reply(Session& session, const std::string& instruction
     id_accepted = line.empty() && lines.empty() && instruction.starts_with("!D");
     const bool echo = line.starts_with('?') || line.starts_with('!');
     if (echo && !(instruction == instruction::random && line.starts_with("!b"))) {
-      lines.clear();  // they answered something earlier
+      lines.clear();  // those lines answered an earlier instruction
     } else if (!echo && !line.empty()) {
       lines.push_back(std::move(line));
     }
@@ -83,8 +83,8 @@ Result<Lines> Board::read_reply(Session& session, const std::string& instruction
 Status Board::run_test(Session& session, int cycles) {
   Status status = ask(session, instruction::test);
   if (!status.is(Fault::busy) && !status.is(Fault::restarted)) {
-    // Also without an echo, it may be running. It stops at the end of the cycle in which a byte
-    // arrives, so that byte goes a little early.
+    // The test may be running even if no echo came. It stops at the end of the cycle in which a
+    // byte arrives, so that byte is sent a little early.
     testing_ = true;
     test_ends_ = status ? session.device.now() + cycles * test_cycle - 700ms : Time{};
   }

@@ -10,13 +10,13 @@ class Board {
  public:
   /// Opening a serial port resets the board.
   void opened(Device& device, bool was_reset);
-  /// Another adapter takes it over, on a port that has stayed open.
+  /// Called when a new adapter takes over the board on a port that has stayed open.
   void joined(Device& device);
 
   /// The reply's lines, without the echo. `work` is how long the board needs before it answers.
   Result<Lines> ask(Session& session, const std::string& instruction, Duration work = {});
 
-  /// A line that no instruction asked for, which is the banner or garbage.
+  /// Handles an unsolicited line, which is either part of the start-up banner or garbage.
   Status take_line(Device& device, const std::string& line);
 
   /// Starts the self-test, during which `ask` gives Fault::busy. The first instruction afterwards
@@ -26,7 +26,7 @@ class Board {
   /// Zero if no test runs.
   [[nodiscard]] Duration test_time_left(Time now) const;
 
-  /// As last seen. The board tells its id in the banner only.
+  /// The id and init command as last seen. The board reports its id only in the banner.
   std::optional<std::string> id;
   std::string init_command;
   /// Outputs that may be blinking.
@@ -46,7 +46,7 @@ class Board {
   bool met_ = false;
   bool testing_ = false;
   Time test_ends_;
-  /// Until its banner begins, it may be in its bootloader for so long.
+  /// The board may be in its bootloader until this time, unless its banner begins earlier.
   Time booted_by_;
 };
 

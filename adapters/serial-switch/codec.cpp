@@ -105,7 +105,7 @@ std::optional<BannerLine> parse_banner_line(std::string_view line) {
                                                                      {"Manufacturer", Kind::other},
                                                                      {"Equipment ID", Kind::id},
                                                                      {"Init command", Kind::init}}};
-  // No other line has a colon. Before the label may stand the stump of a reply that a reset cut
+  // Only banner lines have a colon. The label may be preceded by part of a reply that a reset cut
   // off.
   const auto colon = line.rfind(':');
   const auto label = trim(line.substr(0, colon));

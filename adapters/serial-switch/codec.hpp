@@ -19,7 +19,7 @@ inline constexpr int first_pwm_port = 2;
 inline constexpr int first_port = 22;
 inline constexpr int last_port = 53;
 inline constexpr int analog_full_scale = 1023;
-/// The manual says 10, but the firmware then gives none.
+/// The manual says 10, but the firmware returns no samples when asked for 10.
 inline constexpr int max_samples = 9;
 inline constexpr std::size_t max_id_size = 15;
 inline constexpr std::size_t max_init_size = 31;
@@ -44,7 +44,7 @@ std::string get_output(int port);
 std::string blink(Levels mask);
 std::string blink_one(int port, int milliseconds);
 std::string set_id(const std::string& id);
-/// An empty one clears it.
+/// An empty command clears the init command.
 std::string set_init(const std::string& command);
 std::string sample(int input, int count);
 std::string set_pwm(int port, int value);
@@ -57,7 +57,7 @@ inline constexpr const char* get_analog = "?@";
 inline constexpr const char* clear = "!C";
 }  // namespace instruction
 
-/// With LF alone: the board takes CR for the end of a command too.
+/// Ends the command with LF alone, because the board would take a CR as the end of a command too.
 Bytes frame(const std::string& instruction);
 /// A command, or the line that confirms it, in words. Empty for other lines.
 std::string explain(ByteView line, bool sent);
@@ -67,10 +67,11 @@ std::string explain(ByteView line, bool sent);
 bool is_storable(std::string_view text, std::size_t most);
 /// What the board prints for a value that was never stored.
 inline constexpr std::string_view undefined = "NOT DEFINED";
-/// A stored value as the board prints it; empty for that and for erased memory.
+/// Converts a printed value to the stored text. Returns an empty string for `undefined` and for
+/// erased memory.
 std::string stored_value(std::string_view printed);
 
-/// Any line. A reply line is any but the banner's.
+/// `cut_line` finds any line. `cut_reply_line` skips the lines of the banner.
 Cut cut_line(ByteView bytes);
 Cut cut_reply_line(ByteView bytes, bool silent);
 std::string line_text(ByteView frame);

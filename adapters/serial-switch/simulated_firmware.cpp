@@ -14,7 +14,7 @@ constexpr int first_pwm_port = 2;
 constexpr int last_pwm_port = 13;
 constexpr int most_samples = 9;
 constexpr Duration sample_time = 10ms;
-/// Ends a value in the EEPROM, so one that holds it is cut there.
+/// This character ends a value in the EEPROM. A value that contains it is truncated there.
 constexpr char terminator = ':';
 
 void print(Wire& wire, std::string_view line) {
@@ -253,7 +253,7 @@ void SimulatedFirmware::start_sampling(Time now, int input, int samples) {
   }
 }
 
-// One that is too long is dropped without the message that the manual promises.
+// An id that is too long is dropped without the message that the manual promises.
 void SimulatedFirmware::set_id(std::string_view id) {
   const auto end = id.find(terminator);
   expect(id.size() <= longest_id && end == std::string_view::npos);
@@ -263,7 +263,8 @@ void SimulatedFirmware::set_id(std::string_view id) {
   }
 }
 
-// Any length is written, but only so much is searched for the terminator when it is read back.
+// The firmware writes a command of any length. When reading it back, it searches only the first
+// bytes for the terminator.
 void SimulatedFirmware::set_init_command(std::string_view command) {
   const std::string_view stored = command.substr(0, command.find(terminator));
   const bool readable = stored.size() <= longest_init_command;

@@ -40,7 +40,7 @@ class SimulatedFirmware {
  private:
   struct Sampling {
     Time due;
-    /// None for all of them on one line.
+    /// The input to sample, or nullopt to print all inputs on one line.
     std::optional<int> input;
     int lines_left = 1;
     std::string echo;

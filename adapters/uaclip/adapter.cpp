@@ -10,7 +10,7 @@
 namespace regbridge::uaclip {
 namespace {
 
-/// Where each argument stands. Those of `show` end with `hold`.
+/// The index of each argument. The arguments of `show` end with `hold`.
 enum Argument : std::size_t {
   text,
   row,
@@ -23,7 +23,8 @@ enum Argument : std::size_t {
   preset
 };
 
-/// With room for one character more than a line has, so that too long a text is refused, not cut.
+/// Declares a text with room for one character more than a line allows. A text that is too long is
+/// then refused instead of truncated.
 Field characters(std::string name, int address, std::string description) {
   return {.name = std::move(name),
           .address = static_cast<Address>(address),
@@ -133,7 +134,7 @@ class Commanded final : public Terminal {
                            whole ? *number : 0, number.value_or(0), reply.data});
   }
 
-  /// The master still waits for its answer.
+  /// The open instruction is sent again, because the master is still waiting for its answer.
   bool lost_track() override { return true; }
 
   const Display display_;

@@ -72,7 +72,8 @@ Cut cut_line(ByteView bytes, bool silent, bool check_length, std::optional<int> 
   if (end == std::string::npos) {
     return silent ? Cut::frame(bytes.size()) : Cut::more();
   }
-  // Digits in a row look like a header at many places. The highest rank wins, and then the last.
+  // A run of digits can look like a header at many offsets. The highest rank wins. On a tie, the
+  // last offset wins.
   std::pair<int, std::size_t> best{0, 0};
   for (std::size_t start = 0; start + header_size <= end; ++start) {
     const auto line = std::string_view(text).substr(start, end - start);

@@ -20,7 +20,7 @@ inline constexpr unsigned all_keys = 31;
 
 constexpr int step_after(int step) { return (step + 1) % 1000; }
 
-/// As the terminal counts.
+/// A position in the terminal's own numbering.
 struct Position {
   int row = 0;
   int column = 0;
@@ -46,12 +46,13 @@ struct Request {
   int step = 0;
   unsigned keys = 0;
   std::string data;
-  /// Sixteen zeros.
+  /// True if the line is sixteen zeros, which the terminal sends after a restart.
   bool after_restart = false;
 };
 
-/// A line, ended by CR, LF or silence. What stands before a whole request in it is skipped, if the
-/// line is no request as it is, or holds one for `next_step` behind the remains of the same.
+/// Finds a line, ended by CR, LF or silence. Bytes before a complete request in the line are
+/// skipped in two cases: the line as a whole is not a request, or a request for `next_step` follows
+/// a truncated copy of itself.
 Cut cut_line(ByteView bytes, bool silent, bool check_length, std::optional<int> next_step);
 /// With `check_length`, the header's length has to be that of the data, or 0.
 std::optional<Request> parse_request(ByteView frame, bool check_length);

@@ -49,7 +49,7 @@ Item read_item(Setup& setup, const Setting& entry) {
   return {instruction, type_named(entry["type"].text).value(), entry["required"].flag()};
 }
 
-/// Nothing if the question has to be asked again.
+/// Converts an answer to its field's value. Returns nullopt if the question has to be asked again.
 std::optional<Value> field_from(const Item& item, const std::string& answer) {
   if (answer.size() > item.instruction.answer_length || (item.required && trim(answer).empty())) {
     return std::nullopt;
@@ -64,6 +64,7 @@ std::optional<Value> field_from(const Item& item, const std::string& answer) {
   return fits ? std::optional<Value>{*number} : std::nullopt;
 }
 
+/// A terminal whose instructions come from the configured dialog.
 class Dialog final : public Terminal {
  public:
   explicit Dialog(Setup& setup) : Terminal(setup), cancel_(setup.options()["cancel"].flag()) {
@@ -97,7 +98,8 @@ class Dialog final : public Terminal {
     record_ = setup.event(std::move(record));
   }
 
-  /// The terminal's, then the dialog that it belongs to, the next item, and the answers so far.
+  /// Saves the terminal's progress, followed by the dialog's outline, the index of the next item,
+  /// and the answers so far.
   [[nodiscard]] Values progress() const override {
     auto values = Terminal::progress();
     values.insert(values.end(), {outline_, next_});
@@ -144,7 +146,7 @@ class Dialog final : public Terminal {
   Status proceed(Session& session) override {
     const auto& instruction = items_[next_].instruction;
     if (instruction.question && !session.device.has_room(record_)) {
-      return {};  // the terminal is held
+      return {};  // the terminal waits until the queue has room
     }
     // A text moves the dialog on when it is sent, since no reply may follow it.
     next_ = (next_ + (instruction.question ? 0 : 1)) % items_.size();

@@ -27,6 +27,7 @@ Error no_question() {
   return {Fault::refused, "no question is open: wait until the terminal shows one"};
 }
 
+/// The simulated terminal's state machine: it requests steps and executes instructions.
 class TerminalSimulator final : public Simulator {
  public:
   explicit TerminalSimulator(const Setting& options)
@@ -49,7 +50,8 @@ class TerminalSimulator final : public Simulator {
         ram_.line.resize(ram_.line.size() - terminator_.size());
         take_line(wire, std::exchange(ram_.line, {}));
       } else if (ram_.line.size() > Instruction::longest + terminator_.size()) {
-        // It stays too long to be valid, and keeps the byte that may begin the terminator.
+        // Bound the buffer. The line stays too long to be valid, and keeps its last byte, which may
+        // begin the terminator.
         ram_.line.erase(Instruction::longest, 1);
       }
     }
@@ -117,7 +119,7 @@ class TerminalSimulator final : public Simulator {
     Time sent_at;
     Instruction instruction;
     std::string last_instruction;
-    /// The instruction is a write that has ended in silence.
+    /// True if the instruction is a write that ended without sending a request.
     bool unanswered = false;
     std::string entry;
     /// The entry is still the default, which typing replaces.
@@ -163,7 +165,8 @@ class TerminalSimulator final : public Simulator {
       return;
     }
     ++instructions_;
-    // A repeated request draws the same question twice; that must not wipe what was typed.
+    // A repeated request makes the gateway send the same question twice. The second copy must not
+    // erase what was typed.
     if (ram_.state != State::reading || line != ram_.last_instruction) {
       ram_.last_instruction = line;
       execute(wire, std::move(*instruction));

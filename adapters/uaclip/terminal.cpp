@@ -70,7 +70,9 @@ Terminal::Terminal(Setup& setup)
 
 Status Terminal::start(Session& session) {
   next_nudge_ = nudge_ > 0s ? session.device.now() + nudge_ : never;
-  if (step_) {  // the port was away: the terminal may have missed an instruction, or we its reply
+  // After an outage, the terminal may have missed an instruction, or the gateway may have missed
+  // the reply.
+  if (step_) {
     session.device.presume_online();
     next_nudge_ = never;
     publish(session.device);
@@ -165,7 +167,8 @@ void Terminal::take(Device& device, const Request& request) {
   const bool repeats = request.step == (open_ ? open_->step : step_.value_or(-1));
   const bool still_before = !request.after_restart && open_ && open_->text_before &&
                             step_after(request.step) == open_->step;
-  // A question may have gone out under the same step as a text, whose end this then is.
+  // A question and a text may have been sent under the same step. The request may then report the
+  // end of the text, not an answer.
   const bool ends_text = follows && text_steps_.erase(open_->step) > 0 &&
                          open_->instruction.question && request.data.empty() &&
                          (request.keys & open_->instruction.keys) == 0;
@@ -174,7 +177,8 @@ void Terminal::take(Device& device, const Request& request) {
     step_ = request.step;  // for the progress that is saved with an event
     finished(device, ended.step, ended.instruction, request);
   } else if (repeats && open_) {
-    // A key that has ended the text before may cross the instruction that was guessed to follow.
+    // The request for a key that ended the previous text may cross the next instruction on the
+    // line. That instruction's step was a guess.
     if (const auto text = std::exchange(open_->text_before, std::nullopt);
         text && !request.after_restart) {
       finished(device, text->first, text->second, request);
@@ -195,9 +199,11 @@ void Terminal::take(Device& device, const Request& request) {
 Status Terminal::poll(Session& session) {
   const auto now = session.device.now();
   if (now >= next_nudge_) {
-    // It may have asked while the gateway was away. A text cannot draw an answer to be mistaken.
+    // The terminal may have sent its request while the gateway was down. Prompt it with a blank
+    // text, whose reply cannot be mistaken for an answer.
     next_nudge_ = now + nudge_;
-    // For the step that it waits for, it may take the text in silence; so the steps alternate.
+    // The terminal may accept a text for the expected step without replying. So alternate between
+    // two steps.
     return send(session.link, blank_, std::exchange(nudge_step_, 500 - nudge_step_));
   }
   if (open_ && open_->due) {
@@ -222,14 +228,14 @@ Status Terminal::execute(Session& session, const Instruction& instruction) {
   publish(session.device);
   auto status = send_open(session);
   if (!status &&
-      !session.link.has_sent()) {  // its master is told so, and it must not be sent later
+      !session.link.has_sent()) {  // its master gets an error, so it must not be sent later
     open_ = open_ && open_->text_before ? earlier : std::nullopt;
     publish(session.device);
   }
   return status;
 }
 
-// A request may arrive while this sends, so the state is complete before.
+// Update the state before sending, because a request may arrive during the send.
 Status Terminal::send_open(Session& session) {
   auto& open = open_.value();
   open.due = false;

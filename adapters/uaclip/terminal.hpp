@@ -1,5 +1,5 @@
-// The terminal's run of steps, whoever chooses the instructions. Each request is acted on once,
-// however often it comes, and no data counts unless it answers the instruction last sent.
+// Tracks the terminal's sequence of steps. A subclass chooses the instructions. A repeated request
+// is handled only once. Data is accepted only if it answers the instruction last sent.
 #pragma once
 
 #include <set>
@@ -9,7 +9,7 @@
 
 namespace regbridge::uaclip {
 
-/// The display, with positions counted from 1, and 0 for the natural one.
+/// The display's geometry. Positions count from 1, and 0 selects the default position.
 struct Display {
   explicit Display(const Setting& options);
 
@@ -39,31 +39,34 @@ class Terminal : public Adapter {
   /// The instruction of `step` has ended with this reply.
   virtual void finished(Device& device, int step, const Instruction& instruction,
                         const Request& reply) = 0;
-  /// The terminal asks for a step that does not follow. True to send the open instruction again.
+  /// Called when the terminal asks for a step out of sequence. Return true to send the open
+  /// instruction again.
   virtual bool lost_track() = 0;
   /// The terminal waits, and may be given an instruction.
   virtual Status proceed(Session& /*session*/) { return {}; }
 
-  /// Presumes the end of a text that has had its time.
+  /// Treats a text as finished once its display time has passed.
   void catch_up(Device& device);
   [[nodiscard]] bool waiting() const { return step_ && (!open_ || open_->presumed_over); }
-  /// When a text that is on display will have had its time; `never` for a question.
+  /// When the display time of the current text ends; `never` for a question.
   [[nodiscard]] Time busy_until() const { return open_ ? open_->ends : never; }
-  /// Only while it is waiting.
+  /// Sends an instruction. Call this only while `waiting()` is true.
   Status execute(Session& session, const Instruction& instruction);
 
  private:
   struct Open {
     Instruction instruction;
     int step = 0;
-    /// The text before it and that one's step, while no request has followed it. Until one does,
-    /// `step` is a guess.
+    /// The previous text and its step, kept until a request follows that text. Until then, `step`
+    /// is a guess.
     std::optional<std::pair<int, Instruction>> text_before;
     bool due = true;
-    /// A reply can only be to an instruction that has gone out under this step.
+    /// True once the instruction has been sent under this step. Only then can a request be its
+    /// reply.
     bool sent = false;
     Time ends = never;
-    /// A text has had its time and no request has followed, as on some terminals none does.
+    /// True if a text's display time has passed and no request has followed. Some terminals send
+    /// none after a text.
     bool presumed_over = false;
   };
 
@@ -71,7 +74,8 @@ class Terminal : public Adapter {
   Status poll(Session& session);
   Status send_open(Session& session);
   Status send(Link& link, const Instruction& instruction, int step);
-  /// Has the open instruction sent again, if the reply to it may have been lost and matters.
+  /// Schedules the open instruction to be sent again, if its reply matters. Called when that reply
+  /// may have been lost.
   void repeat_open();
   void publish(Device& device) const;
 
@@ -84,10 +88,11 @@ class Terminal : public Adapter {
   Reading waiting_reading_;
   Poll poll_;
 
-  /// The one that it asks for or executes; nothing until it has spoken.
+  /// The step that the terminal asks for or executes. Nullopt until the terminal has sent a
+  /// request.
   std::optional<int> step_;
   std::optional<Open> open_;
-  /// The steps under which a text has gone out, and that the terminal has not been seen to leave.
+  /// The steps under which a text was sent, and which the terminal has not been seen to leave.
   std::set<int> text_steps_;
   Time next_nudge_ = never;
   int nudge_step_ = 0;
