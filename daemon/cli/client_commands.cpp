@@ -10,7 +10,7 @@
 namespace regbridge {
 namespace {
 
-/// A flag's value, read as the configuration would.
+/// Parses a flag's value by the rules of the configuration file.
 Setting read_flag(const Option& option, const std::string& text) {
   Problems problems;
   const Node node{.kind = Node::Kind::scalar, .text = text};

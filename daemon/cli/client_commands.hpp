@@ -7,7 +7,8 @@
 
 namespace regbridge {
 
-/// Each runs when it has been parsed. `file` gets their FILE, which `load` reads.
+/// Adds the subcommands. Each runs as soon as it has been parsed. Its FILE argument is stored in
+/// `file`, which `load` reads.
 void add_client_commands(CLI::App& app, std::string& file, const std::function<Config()>& load);
 
 }  // namespace regbridge

@@ -31,7 +31,7 @@ struct Arguments {
   bool certificates = false;
 };
 
-/// Its text is the list of mistakes.
+/// An exception whose message lists the configuration's mistakes.
 struct BadConfiguration : std::runtime_error {
   using std::runtime_error::runtime_error;
 };

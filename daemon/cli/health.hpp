@@ -5,7 +5,7 @@
 
 namespace regbridge {
 
-/// The answer, if it is a good one. Otherwise throws std::runtime_error.
+/// Returns the gateway's answer if it is healthy. Otherwise throws std::runtime_error.
 std::string ask_health(const Config& config);
 
 }  // namespace regbridge

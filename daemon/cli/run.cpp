@@ -34,7 +34,8 @@ void exit_soon_regardless() {
 
 int run_gateway(const std::function<Config()>& load, bool simulate,
                 const std::function<void(const Listening&)>& started) {
-  // A file that cannot grow is an error to report, and a reload before the start is not needed.
+  // Ignore these signals. A closed pipe or a file that cannot grow should be a reported error, and
+  // a reload before the start is not needed.
   for (const int number : {SIGPIPE, SIGXFSZ, SIGHUP}) {
     static_cast<void>(std::signal(number, SIG_IGN));
   }
@@ -57,7 +58,8 @@ int run_gateway(const std::function<Config()>& load, bool simulate,
   if (code == EXIT_SUCCESS) {
     spdlog::info("stopped");
   }
-  // It outlives its thread, whose hold on it the thread sanitizer cannot see.
+  // Keep the logger alive until its thread has ended. The thread sanitizer cannot see that thread's
+  // reference to it.
   const auto log = spdlog::default_logger();
   spdlog::shutdown();
   return code;

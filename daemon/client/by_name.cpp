@@ -82,7 +82,7 @@ Write typed_write(const Directory& directory, const std::string& name,
   return *require(write_for(point, typed, encoding), name);
 }
 
-/// The device's own command that this trigger stands for, which may be in a layout.
+/// Finds the device's command behind a trigger. The trigger may be in a layout.
 Entry source_of(const Config& config, const Directory& directory, const Located& trigger) {
   auto unit = trigger.unit;
   CommandCall call{trigger.point.field.address};
@@ -124,8 +124,8 @@ void run_command(NamedMaster& master, const Config& config, const Directory& dir
   }
 }
 
-/// The event that the point belongs to, if it can be taken: a layout may have only some of its
-/// points.
+/// The name of the event that the point belongs to, if that event can be read and acknowledged. A
+/// layout may include only some of an event's points.
 std::optional<std::string> whole_event_of(const Directory& directory, Entry entry) {
   const auto role = entry->second.point.role;
   auto name = entry->first;

@@ -6,8 +6,8 @@
 
 namespace regbridge {
 
-/// A name is a point's, or the start of several: a device, a command or an event. False if a point
-/// could not be read.
+/// Each name is a point, or a prefix that selects a device, a command or an event. Returns false if
+/// a point could not be read.
 bool get_points(const Config& config, const Endpoint& gateway,
                 const std::vector<std::string>& names);
 
@@ -18,7 +18,7 @@ void set_points(const Config& config, const Endpoint& gateway,
 struct Watching {
   Duration interval{};
   bool acknowledge = false;
-  /// Ends after so many lines; 0 for never.
+  /// Stop after this many lines; 0 means never.
   std::size_t lines = 0;
 };
 void watch_points(const Config& config, const Endpoint& gateway,

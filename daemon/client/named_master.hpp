@@ -14,7 +14,7 @@ class NamedMaster {
   NamedMaster(const NamedMaster&) = delete;
   ~NamedMaster() { ::modbus_close(context_.get()); }
 
-  /// They have to lie close together in one table of one unit.
+  /// The points must lie close together in one table of one unit.
   Result<Values> read(const std::vector<const Located*>& points);
   Status write(UnitId unit, const Write& write);
   /// Returns the reply's PDU once the command has ended.

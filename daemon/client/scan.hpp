@@ -11,12 +11,12 @@ struct Scan {
   std::vector<std::string> formats{"8N1", "8E1", "8O1"};
   std::vector<UnitId> units;
   Duration timeout{};
-  /// Goes on after a line setting has been answered.
+  /// If true, the scan continues after a slave has answered at one line setting.
   bool all = false;
 };
 
-/// Shows its progress on standard error, and returns YAML. Throws std::runtime_error if the port
-/// cannot be had or nothing answers.
+/// Shows progress on standard error, and returns YAML. Throws std::runtime_error if the port cannot
+/// be opened or nothing answers.
 std::string scan_bus(const Scan& scan);
 
 }  // namespace regbridge

@@ -43,6 +43,7 @@ PointRules rules_of(const Setting& options) {
 
 constexpr std::size_t max_points = 100'000;
 
+/// Reads the devices in turn, and checks each against those before it.
 class DeviceReader {
  public:
   DeviceReader(const AdapterTypes& types, const std::string& folder, Config& config,
@@ -108,7 +109,8 @@ class DeviceReader {
     return nullptr;
   }
 
-  /// With the adapter unknown, keys that some adapter has are passed over.
+  /// For a device whose adapter is unknown: removes the keys that belong to any adapter, so that
+  /// they are not reported too.
   [[nodiscard]] Node without_adapter_keys(Node node) const {
     std::erase_if(node.items, [this](const Node& entry) {
       return std::ranges::any_of(types_, [&](const AdapterType* type) {

@@ -17,7 +17,7 @@ struct Located {
 using Directory = std::map<std::string, Located, std::less<>>;
 
 Directory directory_of(const Config& config);
-/// The remedy for a name that is not in it.
+/// The remedy to show for a name that is not in the directory.
 std::string suggest_point(std::string_view name, const Directory& directory);
 
 }  // namespace regbridge

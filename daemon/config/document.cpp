@@ -17,7 +17,8 @@ namespace {
 
 constexpr std::size_t max_depth = 32;
 constexpr std::size_t max_entries = 4096;
-/// In nodes, with every alias counted as what it stands for and long text as several.
+/// The maximum size of a document, in nodes. An alias counts as the nodes that it expands to. A
+/// long text counts as several nodes.
 constexpr std::size_t max_weight = 200'000;
 
 struct Refusal : std::exception {
@@ -27,6 +28,7 @@ struct Refusal : std::exception {
 
 Place place_of(const YAML::Mark& mark) { return {mark.line + 1, mark.column + 1}; }
 
+/// Builds the Node tree from yaml-cpp's parser events, within the size limits.
 class TreeBuilder final : public YAML::EventHandler {
  public:
   TreeBuilder(std::string_view text, Problems& problems) : text_(text), problems_(problems) {}
@@ -34,7 +36,7 @@ class TreeBuilder final : public YAML::EventHandler {
   Node root;
 
   void OnDocumentStart(const YAML::Mark& mark) override {
-    // At a stray comma or bracket, yaml-cpp begins empty documents without end.
+    // At a stray comma or bracket, yaml-cpp produces an endless series of empty documents.
     if (std::exchange(document_at_, mark.pos) == mark.pos) {
       throw Refusal(
           {place_of(mark), "this is not valid YAML", "remove the stray comma or bracket"});
@@ -95,7 +97,8 @@ class TreeBuilder final : public YAML::EventHandler {
     std::size_t weight;
   };
 
-  /// A request such as `!01 L` or `&01 L` loses its start unless it is in quotes.
+  /// Reports text that YAML misreads unless it is in quotes. For example, the request `!01 L` or
+  /// `&01 L` loses its first word.
   void check_scalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                     const std::string& value) {
     const auto place = place_of(mark);
@@ -205,7 +208,8 @@ class TreeBuilder final : public YAML::EventHandler {
   Problems& problems_;
   int document_at_ = -1;
   std::string anchor_name_;
-  /// Those that start with a digit or a sign, until an alias shows that they are meant.
+  /// Anchors that start with a digit or punctuation. Each is reported as a mistake unless an alias
+  /// uses it.
   std::map<YAML::anchor_t, Problem> odd_anchors_;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Anchored> anchors_;

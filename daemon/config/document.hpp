@@ -13,14 +13,15 @@ struct Node {
   std::string text;
   /// A list's or a map's values.
   std::vector<Node> items;
-  /// Where it is a map's value.
+  /// The node's key and the key's place, if the node is a value in a map.
   std::string key;
   Place key_place;
 
   [[nodiscard]] const Node* find(std::string_view wanted) const;
 };
 
-/// Nothing after a syntax error. A duplicate key is a problem, but still gives a tree.
+/// Returns nullopt after a syntax error. A duplicate key is reported as a problem, but a tree is
+/// still returned.
 std::optional<Node> parse_document(const std::string& text, Problems& problems);
 
 }  // namespace regbridge

@@ -23,7 +23,7 @@ struct DeclaredUnit {
   std::unique_ptr<Adapter> adapter;
 };
 
-/// One that is never run. It only tells what a unit would declare.
+/// A unit whose adapter is never run. It only shows what the unit would declare.
 struct Draft : private PortState, DeclaredUnit {
   Draft(const DeviceConfig& device, std::size_t position, const PortConfig& port)
       : DeclaredUnit(device, position, port, *this) {}

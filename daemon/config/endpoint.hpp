@@ -4,7 +4,7 @@
 
 namespace regbridge {
 
-/// HOST:PORT or [IPV6]:PORT. Without a port, `default_port` if there is one.
+/// Parses HOST:PORT or [IPV6]:PORT. The port may be left out if `default_port` is set.
 std::optional<Endpoint> parse_endpoint(std::string_view text,
                                        std::optional<std::uint16_t> default_port);
 

@@ -7,7 +7,7 @@
 
 namespace regbridge {
 
-/// Its values as writes that the device's image is known to take.
+/// Converts the fail-safe values to writes, and checks that the device's image accepts them.
 std::vector<Write> read_failsafe(const DeviceConfig& device, const Blueprint& blueprint,
                                  Problems& problems);
 

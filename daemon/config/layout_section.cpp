@@ -11,10 +11,10 @@
 namespace regbridge {
 namespace {
 
-/// For each wrong name, all points are searched for a like one.
+/// Limits the work: each wrong name causes a search of all points for a similar name.
 constexpr std::size_t max_layout_problems = 20;
 
-/// Whether `to` tells every value of `from` apart.
+/// Whether `to` can represent every value of `from` distinctly.
 bool holds_all(const Field& to, const Field& from) {
   const auto ratio = from.scale / to.scale;
   if (from.type == Type::f32) {
@@ -99,7 +99,8 @@ std::optional<Mapping> read_mapping(const Setting& entry, const Directory& direc
   return mapping;
 }
 
-/// Also where one has bits, and the other the registers that they are packed in.
+/// Whether two mappings use the same source elements. This includes the case where one maps bits
+/// and the other maps the registers that pack those bits.
 bool share_elements(const Mapping& left, const Mapping& right) {
   const bool outputs = left.source.role == Role::output && right.source.role == Role::output;
   const auto span = [outputs](const Mapping& each) {

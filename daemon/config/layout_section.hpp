@@ -6,7 +6,7 @@
 
 namespace regbridge {
 
-/// For a configuration whose devices are sound.
+/// Call this only if the configuration's devices have no problems.
 std::vector<LayoutSpec> read_layouts(const Setting& layouts, const Config& config,
                                      Problems& problems);
 

@@ -8,7 +8,8 @@ namespace regbridge {
 
 using AdapterTypes = std::vector<const AdapterType*>;
 
-/// Opens no port. Nothing comes back if there is any problem. Relative paths start in `folder`.
+/// Opens no port. Returns nullopt if there is any problem. Relative paths are resolved against
+/// `folder`.
 std::optional<Config> parse_config(std::string_view bytes, const AdapterTypes& types,
                                    Problems& problems, const std::string& folder = {});
 std::optional<Config> load_config(const std::string& file, const AdapterTypes& types,

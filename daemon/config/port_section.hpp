@@ -6,10 +6,12 @@
 
 namespace regbridge {
 
-/// One for each entry, also where there are problems, so that devices can still name them.
+/// Returns one port for each entry, even an entry with problems, so that devices can still refer to
+/// it.
 std::vector<PortConfig> read_ports(const Setting& ports, Problems& problems);
 
-/// Once the devices are known: baud and format, where left out, come from their adapters.
+/// Fills in a missing baud rate or format from the adapters on the port. Call this after the
+/// devices have been read.
 void complete_line_settings(const Setting& ports, Config& config, Problems& problems);
 
 }  // namespace regbridge

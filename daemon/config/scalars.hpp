@@ -13,12 +13,12 @@ std::optional<bool> parse_flag(std::string_view text);
 /// Decimal, also with leading zeros, or hexadecimal after 0x.
 std::optional<std::int64_t> parse_whole_number(std::string_view text);
 std::optional<double> parse_number(std::string_view text);
-/// Each with its seconds.
+/// The units of a duration, each with its length in seconds.
 inline constexpr std::array<std::pair<std::string_view, double>, 7> duration_units{
     {{"us", 1e-6}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}}};
-/// In seconds, from "1.5s" or "500 ms". A bare 0 passes too.
+/// Parses a duration such as "1.5s" or "500 ms" into seconds. A bare 0 is accepted too.
 std::optional<double> parse_seconds(std::string_view text);
-/// The shortest of "90s" and "1500ms" that is exact.
+/// Formats a duration exactly, in hours, seconds or milliseconds: "2h", "90s", "1500ms".
 std::string milliseconds_text(std::int64_t milliseconds);
 
 }  // namespace regbridge

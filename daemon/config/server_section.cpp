@@ -11,7 +11,8 @@ namespace {
 
 bool is_wildcard(const std::string& host) { return host == "0.0.0.0" || host == "::"; }
 
-/// [::] takes IPv4 too, unless the same server has the port again.
+/// Whether two listen addresses conflict. [::] also covers IPv4, unless the same server lists that
+/// port a second time.
 bool collide(const Endpoint& left, const Endpoint& right, bool same_server) {
   const auto ipv6 = [](const Endpoint& each) { return each.host.find(':') != std::string::npos; };
   const bool overlap =

@@ -110,6 +110,7 @@ std::optional<Node> open_document(const Option& option, const Node& name, const 
   return root;
 }
 
+/// Converts nodes to settings recursively, and collects the problems.
 class Reader {
  public:
   Reader(Problems& problems, const std::string& folder) : problems_(problems), folder_(folder) {}

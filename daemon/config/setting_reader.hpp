@@ -5,9 +5,9 @@
 
 namespace regbridge {
 
-/// `node` is null for an option that was left out, and `parent` is then the place to blame. A value
-/// with a problem comes back as not present. `subject` is how messages name it: "port 'usb'".
-/// Documents are looked for in `folder`.
+/// Pass a null `node` for an option that was left out; problems are then reported at `parent`. A
+/// value with a problem is returned with `present` false. `subject` names the option in messages,
+/// for example "port 'usb'". Document files are looked up in `folder`.
 Setting read_setting(const Option& option, const Node* node, const Place& parent,
                      const std::string& subject, Problems& problems,
                      const std::string& folder = {});

@@ -32,7 +32,7 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
 }
 
 std::string as_utf8(std::string_view bytes) {
-  // Without a mark, UTF-16 shows by the zero half of its first character.
+  // Without a byte-order mark, UTF-16 is recognised by the zero byte in its first character.
   if (bytes.size() >= 2 && bytes.size() % 2 == 0) {
     if (bytes.starts_with("\xFE\xFF") || (bytes[0] == 0 && bytes[1] != 0)) {
       return from_utf16(bytes, true);
@@ -75,7 +75,7 @@ std::optional<std::string> read_file(const std::string& path, Problems& problems
 }
 
 std::optional<std::string> decode_text(std::string_view bytes, Problems& problems) {
-  // Its first character, or its mark, has two zero bytes side by side.
+  // In UTF-32, the first character or byte-order mark has two adjacent zero bytes.
   if (bytes.size() >= 4 &&
       (bytes.starts_with(std::string(2, '\0')) != (bytes.substr(2, 2) == std::string(2, '\0')))) {
     problems.push_back(
@@ -93,7 +93,8 @@ std::optional<std::string> decode_text(std::string_view bytes, Problems& problem
                           "save the file with the encoding UTF-8"});
       return std::nullopt;
     }
-    // A mark may also stand inside a file that was put together from two; 0x1A ends a DOS file.
+    // A byte-order mark can also occur inside a file that was concatenated from two. 0x1A ends a
+    // DOS file.
     if (character == 0xFEFF || (character == '\r' && rest.starts_with('\n')) ||
         (character == 0x1A && rest.empty())) {
       continue;

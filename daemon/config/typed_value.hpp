@@ -5,7 +5,7 @@
 
 namespace regbridge {
 
-/// A raw number times its scale, without the digits that binary fractions add.
+/// A raw number times its scale, rounded to remove floating-point noise.
 double engineering_value(const Field& field, double raw);
 
 /// The write that gives these values to a point's first elements. Fault::invalid says what does not

@@ -65,7 +65,8 @@ std::optional<std::string> nearest(std::string_view written,
     const auto candidate = lower_case(name);
     auto distance = edit_distance(lower, candidate);
     if (std::min(lower.size(), name.size()) >= 4 &&
-        (lower.starts_with(candidate) || candidate.starts_with(lower))) {  // baudrate
+        // as "baudrate" for "baud"
+        (lower.starts_with(candidate) || candidate.starts_with(lower))) {
       distance = std::min(distance, lower.size() / 3);
     }
     if (distance < least) {

@@ -13,7 +13,7 @@ std::string in_quotes(std::string_view text);
 /// "a, b or c"
 std::string one_of(const std::vector<std::string>& names);
 
-/// The name that `written` is probably a slip for.
+/// The name of which `written` is probably a misspelling.
 std::optional<std::string> nearest(std::string_view written, const std::vector<std::string>& names);
 
 /// "did you mean 'x'?", or else "use a, b or c".

@@ -10,7 +10,7 @@
 namespace regbridge {
 namespace {
 
-/// Of a text that ends inside quotes: no quote of that kind follows the one that opens them.
+/// Finds the unclosed quote in a text that ends inside quotes. It is the last quote of its kind.
 std::optional<Place> place_of_open_quote(std::string_view text) {
   std::optional<std::size_t> opening;
   for (const char quote : {'"', '\''}) {
@@ -75,7 +75,8 @@ std::optional<Problem> find_typography(std::string_view plain, const Place& plac
 std::string prepare_for_parser(std::string_view text) {
   std::string prepared;
   bool ends_blank = false;
-  // What is indented further than a line that ends in | or > is text, tabs and all.
+  // After a line that ends in | or >, lines with deeper indentation are literal text, including
+  // their tabs.
   auto block_beyond = std::string::npos;
   for (const auto line : split(text, '\n')) {
     const auto rest = trim(line);
@@ -90,7 +91,7 @@ std::string prepare_for_parser(std::string_view text) {
       block_beyond = header.ends_with(" |") || header.ends_with(" >") ? indent : std::string::npos;
     }
   }
-  // Inside quotes, it misses the end of the file if that follows a line break.
+  // Inside quotes, yaml-cpp fails to notice the end of the file if it follows a line break.
   prepared.pop_back();
   if (ends_blank) {
     prepared.erase(prepared.rfind('\n') + 1).append("#");

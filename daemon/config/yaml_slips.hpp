@@ -1,4 +1,5 @@
-// Slips that YAML lets pass, or reports in its own terms, named as the user made them.
+// Finds typing mistakes that YAML accepts or reports obscurely, and describes them in the user's
+// terms.
 #pragma once
 
 #include "config/document.hpp"
@@ -11,11 +12,12 @@ std::optional<Problem> find_false_spaces(std::string_view text);
 /// What a word processor or a web page has left in a key or value that is not in quotes.
 std::optional<Problem> find_typography(std::string_view plain, const Place& place);
 
-/// The same lines, in a form in which yaml-cpp takes tabs on blank lines, and notices a quote that
-/// is never closed.
+/// Rewrites the text so that yaml-cpp accepts tabs on blank lines and notices an unclosed quote.
+/// Line numbers do not change.
 std::string prepare_for_parser(std::string_view text);
 
-/// yaml-cpp's messages name its own state; the line usually shows what the user did.
+/// Turns a yaml-cpp error into a problem with a remedy. The parser's message describes its own
+/// state, so the remedy is guessed from the line.
 Problem explain_syntax(const std::string& message, const Place& place, std::string_view text);
 
 }  // namespace regbridge

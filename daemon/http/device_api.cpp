@@ -47,8 +47,8 @@ std::vector<std::string> typed_values(const Json& value) {
   return typed;
 }
 
-/// A value for a trigger runs its command, and 0 does nothing. The trigger itself may be a PLC's,
-/// and is left alone.
+/// For a trigger, a non-zero value calls the command and 0 does nothing. The trigger register is
+/// not written, because a PLC may be using it.
 Result<Operation> write_or_call_for(const Point& point, const Json& value, Encoding encoding) {
   const auto write = write_for(point, typed_values(value), encoding);
   if (!write) {

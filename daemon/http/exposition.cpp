@@ -22,6 +22,7 @@ Labels with(Labels labels, std::string name, std::string_view value) {
   return labels;
 }
 
+/// Collects metrics, grouped into Prometheus families by name.
 class Families {
  public:
   void counter(const std::string& name, const char* help, Labels labels, double value) {
@@ -132,7 +133,7 @@ void add_gateway(Families& out, const GatewayStats& stats, const StateStore& sto
               static_cast<double>(store.commits()));
 }
 
-/// What ports and devices both have.
+/// Adds the metrics that ports and devices have in common.
 template <typename Stats>
 void add_traffic(Families& out, const std::string& prefix, const Labels& labels, const Stats& stats,
                  std::ptrdiff_t queue_depth) {

@@ -22,7 +22,7 @@ using asio::ip::tcp;
 using ErrorCode = boost::system::error_code;
 
 constexpr Duration time_limit = 10s;
-/// When there are this many, the oldest connection makes room.
+/// At this many connections, the oldest is closed to make room for a new one.
 constexpr std::size_t max_clients = 32;
 constexpr std::size_t max_body_size = 16384;
 

@@ -28,9 +28,10 @@ struct HttpResponse {
 
 class HttpServer {
  public:
-  /// For any thread, once. The response is made on the server's.
+  /// Sends a deferred response. Call it once, from any thread. The function passed to it runs on
+  /// the server's thread.
   using Respond = std::function<void(std::function<HttpResponse()>)>;
-  /// Gives the response, or else sees to it that `later` is called.
+  /// Returns the response, or returns nullopt and arranges for `later` to be called.
   using Handler =
       std::function<std::optional<HttpResponse>(const HttpRequest&, const Respond& later)>;
 
@@ -38,7 +39,7 @@ class HttpServer {
   ~HttpServer();
 
   [[nodiscard]] std::vector<Endpoint> addresses() const { return addresses_; }
-  /// A new client is refused unless so many more files could still be opened.
+  /// A new client is refused unless `count` more files could still be opened.
   void leave_files_free(std::size_t count) { reserved_files_ = count; }
 
  private:
@@ -48,7 +49,7 @@ class HttpServer {
 
   Handler handler_;
   std::atomic<std::size_t> reserved_files_ = 0;
-  /// A response may come when the server has gone.
+  /// Shared, because a deferred response may arrive after the server has been destroyed.
   std::shared_ptr<EventLoop> loop_ = std::make_shared<EventLoop>();
   std::vector<std::shared_ptr<Exchange>> clients_;
   Listener listener_;

@@ -1,3 +1,4 @@
+// Helpers for the JSON requests and responses of the HTTP API.
 #pragma once
 
 #include <cmath>
@@ -18,20 +19,21 @@ inline HttpResponse json_error(unsigned status, const std::string& message) {
   return json_response({{"error", message}}, status);
 }
 
-/// Without ".0" where it is whole.
+/// Converts a number so that a whole number prints without ".0".
 inline Json json_number(double number) {
   return std::trunc(number) == number && std::abs(number) < 1e15
              ? Json(static_cast<std::int64_t>(number))
              : Json(number);
 }
 
-/// An object whose values are at most lists; anything else gives a value that is no object.
+/// Parses the request's body. Values nested more than two levels deep are dropped. Callers must
+/// check that the result is an object.
 inline Json json_in(const HttpRequest& request) {
   const auto shallow = [](int depth, Json::parse_event_t, const Json&) { return depth < 3; };
   return Json::parse(request.body.empty() ? "{}" : request.body, shallow, false);
 }
 
-/// As a person would type it.
+/// A JSON value as the text that a person would type for it.
 inline std::string typed_text(const Json& value) {
   return value.is_string()    ? value.get<std::string>()
          : value.is_boolean() ? std::to_string(value.get<int>())

@@ -12,14 +12,15 @@
 namespace regbridge {
 namespace {
 
-/// A page from elsewhere can reach this address only under a DNS name of its own.
+/// Guards against DNS rebinding: a page from another site can reach this address only under that
+/// site's DNS name.
 bool is_own_host(const std::string& written, const Config& config) {
   const auto host = parse_endpoint(lower_case(written), 80);
   return host && (host->host == "localhost" || is_ip_address(host->host) ||
                   std::ranges::count(config.http_hosts, host->host) > 0);
 }
 
-/// In a time that does not tell how much of it was right.
+/// Compares in constant time, so that timing does not reveal how much of the token was right.
 bool has_token(const HttpRequest& request, const std::string& token) {
   const auto expected = "Bearer " + token;
   unsigned difference = expected.size() != request.authorization.size() ? 1 : 0;
@@ -32,7 +33,8 @@ bool has_token(const HttpRequest& request, const std::string& token) {
 
 std::optional<HttpResponse> refuse_write(const Site& site, const HttpRequest& request) {
   const auto& token = site.config->http_token;
-  // No form on another site can send this type, and no script there without asking first.
+  // Guards against cross-site requests. A form on another site cannot send this content type, and a
+  // script there needs a CORS preflight.
   if (!request.content_type.starts_with("application/json")) {
     return json_error(403, "send 'Content-Type: application/json'");
   }

@@ -12,7 +12,7 @@ struct Site {
   [[nodiscard]] std::optional<HttpResponse> serve(const HttpRequest& request,
                                                   const HttpServer::Respond& later) const;
 
-  /// Held while the next two are looked at, and by whoever changes them.
+  /// Hold this mutex while reading or changing `config` and `ports`.
   std::mutex& structure;
   const std::shared_ptr<const Config>& config;
   const std::vector<std::unique_ptr<Port>>& ports;
@@ -22,10 +22,10 @@ struct Site {
   const StateStore& store;
   /// Null for real devices.
   Simulation* simulation;
-  /// The threads that have stopped making progress. Needs `structure`.
+  /// Lists the threads that have stopped making progress. Call it with `structure` held.
   std::function<std::vector<std::string>()> stalled;
 
-  /// The next two are used on this loop's thread only.
+  /// Use `router` and `modbus` only on this loop's thread.
   EventLoop& server_loop;
   Router& router;
   ModbusServer& modbus;
@@ -39,7 +39,7 @@ HttpResponse serve_device(const Site& site, std::string_view device);
 std::optional<HttpResponse> write_point(const Site& site, std::string_view device,
                                         std::string_view point, const HttpRequest& request,
                                         const HttpServer::Respond& later);
-/// `path` is nothing, the device, or the device and an action.
+/// `path` is empty, or holds a device, or a device and an action.
 HttpResponse serve_simulators(Simulation& simulation, std::span<const std::string_view> path,
                               const HttpRequest& request);
 

@@ -115,7 +115,8 @@ nlohmann::ordered_json as_json(const std::vector<MapSection>& sections) {
   auto entries = nlohmann::ordered_json::array();
   for (const auto& section : sections) {
     for (const auto& point : section.points) {
-      entries.emplace_back(entry_for(section, point)).erase("reference");  // that is for people
+      // only people need the reference
+      entries.emplace_back(entry_for(section, point)).erase("reference");
     }
   }
   return entries;

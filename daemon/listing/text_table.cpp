@@ -83,7 +83,7 @@ std::string as_csv(const Rows& rows) {
       text += csv_cell(cell) + (&cell == &row.back() ? "\r\n" : ",");
     }
   }
-  // Without the mark, a spreadsheet takes UTF-8 for its local code page.
+  // Without a byte-order mark, a spreadsheet reads UTF-8 as its local code page.
   return width_of(text) == text.size() ? text : "\xEF\xBB\xBF" + text;
 }
 

@@ -8,7 +8,8 @@ namespace regbridge {
 struct GatewayStats {
   Counter reloads;
   Counter refused_reloads;
-  /// The file on the disk is not what is running.
+  /// True if the last reload was refused, so the file on disk differs from the running
+  /// configuration.
   std::atomic<bool> last_reload_refused = false;
 };
 

@@ -5,7 +5,7 @@
 
 namespace regbridge {
 
-/// A sentence that one thread keeps and any thread reads.
+/// A text that one thread writes and any thread reads.
 class Note {
  public:
   void set(std::string text) {

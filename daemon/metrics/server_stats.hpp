@@ -36,7 +36,8 @@ inline constexpr std::array<std::string_view, 7> closure_names{
 struct ServerStats {
   std::array<std::array<Counter, counted_outcomes.size() + 1>, counted_functions.size() + 1>
       requests;
-  /// From a request's arrival to its reply: those that need no port, and those that may.
+  /// The time from a request's arrival to its reply. The first histogram is for requests that need
+  /// no port, the second for requests that may need one.
   Histogram immediate_durations;
   Histogram port_durations;
   Counter clients;

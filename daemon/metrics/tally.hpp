@@ -1,5 +1,5 @@
-// Figures that one thread keeps and any thread reads. Keeping them costs no lock and no locked
-// instruction, so they stay on in the hottest path.
+// Statistics that one thread updates and any thread reads. An update needs no lock and no locked
+// instruction, so they stay enabled even in the hottest path.
 #pragma once
 
 #include <array>
@@ -20,6 +20,7 @@ class Counter {
   std::atomic<std::uint64_t> value_ = 0;
 };
 
+/// A sum of durations.
 class Stopwatch {
  public:
   void add(Duration duration) { ticks_.add(static_cast<std::uint64_t>(duration.count())); }
@@ -32,7 +33,7 @@ class Stopwatch {
 struct Histogram {
   static constexpr std::array<Duration, 12> bounds{100us, 1ms,   2500us, 5ms, 10ms,   25ms,
                                                    50ms,  100ms, 250ms,  1s,  2500ms, 10s};
-  /// Not cumulative. The last is for all above the bounds.
+  /// The buckets are not cumulative. The last one counts durations above the highest bound.
   std::array<Counter, bounds.size() + 1> buckets;
   Stopwatch sum;
 

@@ -48,7 +48,7 @@ class TrafficLog {
     }
   }
 
-  /// Those after this number. Recording goes on for a while.
+  /// Returns the entries numbered above `after`, and keeps recording on for the next 30 s.
   std::vector<Entry> watch(std::uint64_t after) {
     watched_until_ = host_.now() + 30s;
     const std::lock_guard lock(mutex_);

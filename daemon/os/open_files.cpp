@@ -26,13 +26,14 @@ std::size_t raise_open_file_limit() {
   return open_file_limit().rlim_cur;
 }
 
-// The kernel hands out the lowest free number, so all that are free lie above the newest.
+// The kernel hands out the lowest free descriptor, so all free descriptors are above the newest.
 bool can_open_files(std::size_t count, int newest) {
   const auto last = static_cast<int>(std::min<rlim_t>(open_file_limit().rlim_cur, INT_MAX)) - 1;
   if (last - newest < static_cast<int>(count)) {
     return false;
   }
-  // The highest are in use only if the limit was lowered later, or others have opened them.
+  // Shortcut: the highest descriptors are in use only if the limit was lowered later, or if other
+  // code has opened them.
   if (is_free(last) && is_free(last - static_cast<int>(count) + 1)) {
     return true;
   }

@@ -5,7 +5,7 @@
 
 namespace regbridge {
 
-/// As far as it may be raised. Returns the limit.
+/// Raises the soft limit to the hard limit, and returns the resulting limit.
 std::size_t raise_open_file_limit();
 
 /// Whether `count` more can be opened. `newest` is the descriptor that was opened last, if known.

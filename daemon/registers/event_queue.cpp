@@ -33,8 +33,8 @@ void EventQueue::acknowledge(std::uint16_t sequence) {
 
 void EventQueue::show_oldest() {
   if (!queue_.empty()) {
-    // Never the number that stands in `ack`: a master that writes it every scan would remove the
-    // event unseen.
+    // Skip the number that is in `ack`. Otherwise a master that rewrites `ack` on every scan would
+    // remove the event without seeing it.
     do {
       ++last_sequence_;
     } while (last_sequence_ == 0 || last_sequence_ == memory_.word(points_.ack));

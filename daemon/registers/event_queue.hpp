@@ -14,33 +14,35 @@ class EventQueue {
              std::uint16_t last_sequence)
       : points_(points), memory_(memory), capacity_(capacity), last_sequence_(last_sequence) {}
 
-  /// When the queue is full the new event is the one lost: the oldest may be in a master's hands.
+  /// Returns false if the queue is full. The new event is then dropped, because a master may
+  /// already be processing the oldest.
   bool raise(const Values& fields);
   void acknowledge(std::uint16_t sequence);
   [[nodiscard]] bool has_room() const { return queue_.size() < capacity_; }
 
-  /// Each of the oldest as its fields, by point.
+  /// Up to `most` of the oldest events. Each maps point indices to the values of its fields.
   [[nodiscard]] std::vector<std::map<std::size_t, Value>> oldest(std::size_t most) const;
 
-  /// Its entries are numbered from the first ever, so that each keeps its row while the queue
-  /// moves.
+  /// A range of entry numbers. Entries are numbered from the first one ever queued, so each keeps
+  /// its saved row as the queue advances.
   struct Numbers {
     std::uint64_t begin = 0;
     std::uint64_t end = 0;
   };
 
-  /// All but the entries.
+  /// Saves all of the queue's state except the entries.
   void save_head(UnitSnapshot& snapshot) const;
-  /// The entries that have come and gone since `saved`, which is brought up to date.
+  /// Records the entries added and removed since `saved` in `rows`, and updates `saved`.
   void save_entries(RowChanges& rows, Numbers& saved) const;
-  /// Takes its rows, unless the event's fields have changed since.
+  /// Restores the queue and removes its rows from `snapshot`. Does nothing if the event's fields
+  /// have changed since the save.
   void load(UnitSnapshot& snapshot);
 
  private:
   [[nodiscard]] std::string row_name() const;
   [[nodiscard]] std::string field_names() const;
   [[nodiscard]] Values values_of(const std::vector<Words>& entry) const;
-  /// Nothing if the values do not fit the fields.
+  /// Returns nullopt if the values do not fit the fields.
   [[nodiscard]] std::optional<std::vector<Words>> entry_of(const Values& values) const;
   void show_oldest();
   void show();

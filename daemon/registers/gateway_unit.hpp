@@ -12,7 +12,7 @@ class GatewayUnit final : public Readable {
  public:
   explicit GatewayUnit(Time started) : started_(started) {}
 
-  /// The status has to outlive its place here.
+  /// `status` must stay alive until it is replaced or `forget_all` is called.
   void watch(UnitId unit, const UnitStatus* status) { units_[unit] = status; }
 
   void forget_all() { units_ = {}; }
@@ -21,7 +21,7 @@ class GatewayUnit final : public Readable {
   [[nodiscard]] bool has(const Range& range, bool to_write) const override;
 
   static std::vector<Point> points();
-  /// Where this unit shows another's status block.
+  /// The address in the gateway's unit at which the status block of `unit` appears.
   static Address status_address(UnitId unit);
 
  private:

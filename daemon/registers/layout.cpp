@@ -7,7 +7,8 @@
 namespace regbridge {
 namespace {
 
-/// A raw value of `from` as one of `to`. Nothing if that cannot hold it, or only by rounding.
+/// Converts a raw value of `from` to a raw value of `to`. Returns nullopt if it is out of range, or
+/// if it needs rounding and `may_round` is false.
 std::optional<double> convert(double raw, const Field& from, const Field& to, bool may_round) {
   const auto exact = from.scale == to.scale ? raw : raw * from.scale / to.scale;
   if (to.type == Type::f32 && from.type == Type::f32 && from.scale == to.scale) {
@@ -21,7 +22,8 @@ std::optional<double> convert(double raw, const Field& from, const Field& to, bo
   return whole && value >= limits.min && value <= limits.max ? std::optional{value} : std::nullopt;
 }
 
-/// Text keeps its registers, so that a part of it can be read or written.
+/// Swaps the bytes of each word if `swap` is set. Text is copied register by register, so that part
+/// of it can be read or written.
 Words swapped(Words words, bool swap) {
   for (auto& word : words) {
     word = swap ? std::rotl(word, 8) : word;
@@ -63,7 +65,8 @@ Exception show(const Mapping& mapping, const Readable::Part& part, Encoding enco
   return text ? part.result.exception : Exception::none;
 }
 
-/// Nothing if a value does not fit the source, or is written in halves.
+/// Translates the part of a write that falls on this mapping. Returns nullopt if a value does not
+/// fit the source, or if only half of a value is written.
 std::optional<Write> pass_on(const Mapping& mapping, Encoding encoding, const Write& write) {
   const auto [begin, end] = overlap(mapping, write.range());
   auto field = mapping.point.field;
@@ -80,7 +83,7 @@ std::optional<Write> pass_on(const Mapping& mapping, Encoding encoding, const Wr
     return write.keep == 0 ? std::optional{passed} : std::nullopt;
   }
   if (write.keep != 0 || begin % width != 0 ||
-      end % width != 0) {  // a mask is for the very same bits
+      end % width != 0) {  // a mask needs the same type and scale on both sides
     return width == 1 && field.type == source.type && field.scale == source.scale
                ? std::optional{passed}
                : std::nullopt;
@@ -89,7 +92,8 @@ std::optional<Write> pass_on(const Mapping& mapping, Encoding encoding, const Wr
   auto value = decode(field, given, encoding);
   for (auto& number : value.numbers) {
     const auto converted = convert(number, field, source, mapping.lossy);
-    if (!converted || (*converted != 0 && !allows(source, *converted))) {  // an argument may be 0
+    // An argument may be 0 even if its limits exclude 0.
+    if (!converted || (*converted != 0 && !allows(source, *converted))) {
       return std::nullopt;
     }
     number = *converted;

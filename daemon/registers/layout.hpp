@@ -7,18 +7,19 @@
 
 namespace regbridge {
 
+/// One point of a layout, and the source point that it stands for.
 struct Mapping {
-  /// As masters see it here.
+  /// The point as masters see it in the layout.
   Point point;
   UnitId unit = 0;
-  /// Just the elements that are taken.
+  /// The source point, narrowed to the mapped elements.
   Point source;
   Encoding source_encoding;
   /// Values are rounded to fit.
   bool lossy = false;
   /// The raw value to serve in place of an exception.
   std::optional<double> fallback;
-  /// The index of the first element that is taken.
+  /// The index of the first mapped element in the source point.
   std::size_t first = 0;
 };
 
@@ -26,7 +27,7 @@ struct LayoutSpec {
   std::string name;
   UnitId unit = 0;
   Encoding encoding;
-  /// By source unit, table and address.
+  /// Sorted by source unit, table and address.
   std::vector<Mapping> mappings;
 
   [[nodiscard]] std::vector<Point> points() const;
@@ -46,15 +47,15 @@ class Layout final : public Readable {
     struct Part {
       UnitId unit;
       Write write;
-      /// It sets a trigger to something other than 0.
+      /// True if the write may set a trigger to a non-zero value.
       bool may_fire;
     };
 
     Exception refusal = Exception::none;
-    /// A unit's follow one another, in the order of its own addresses.
+    /// The writes to one unit are adjacent, and in the order of that unit's addresses.
     std::vector<Part> writes;
   };
-  /// The writes to the sources that this one stands for.
+  /// Translates a write to the layout into writes to the source units.
   [[nodiscard]] Parts split(const Write& write) const;
 
   struct SourceCall {
@@ -62,7 +63,7 @@ class Layout final : public Readable {
     UnitId unit = 0;
     CommandCall call;
   };
-  /// The call to a source that this one stands for.
+  /// Translates a command call on the layout into a call on the source unit.
   [[nodiscard]] SourceCall resolve(const CommandCall& call) const;
 
  private:

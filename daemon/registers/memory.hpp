@@ -49,19 +49,19 @@ class Memory {
     return decoded(point, encoded(point, value)) == value;
   }
 
-  /// These keep a bit array's register view in step.
+  /// These also update the packed register view of a bit array.
   void store(std::size_t point, Words words);
   void store_value(std::size_t point, const Value& value) { store(point, encoded(point, value)); }
   void store_word(std::size_t point, std::uint16_t word) { store(point, {word}); }
 
   /// Tells the state store that something has to be saved, and returns the number of that change.
   std::function<ChangeNumber()> count_change = [] { return ChangeNumber{0}; };
-  /// Counts a change to what is retained of this point. `store` does it by itself, except for
-  /// points that come from the device.
+  /// Records a change to this point's retained state. `store` calls this itself, except for points
+  /// that come from the device.
   ChangeNumber note_change(std::size_t point) { return cells_[point].change = count_change(); }
   [[nodiscard]] ChangeNumber last_change(std::size_t point) const { return source(point).change; }
 
-  /// Makes a point one that comes from the device, and is served for `limit` after each `renew`.
+  /// Marks a point as coming from the device. Its value is served for `limit` after each `renew`.
   void make_expiring(std::size_t point, std::optional<Duration> limit);
   void renew(std::size_t point, Time now);
   void invalidate(std::size_t point);

@@ -9,6 +9,7 @@
 namespace regbridge {
 namespace {
 
+/// Builds a PointMap, one declaration at a time.
 class Builder {
  public:
   PointMap map;
@@ -78,8 +79,8 @@ class Builder {
     map.events.push_back(std::move(event));
   }
 
-  /// A device's own points may lie right behind the first six status registers. The others then
-  /// move to the first free addresses behind those points.
+  /// A device's own points may directly follow the first six status registers. The remaining status
+  /// registers then move to the first free addresses after those points.
   void add_status(Address first) {
     constexpr std::size_t fixed = 6;
     auto fields = status_fields(first);

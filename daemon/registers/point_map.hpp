@@ -26,12 +26,12 @@ enum class Role {
 };
 
 struct Point {
-  /// With its full name.
+  /// The field, with the point's full name.
   Field field;
   Role role = Role::reading;
   /// The index of its reading, output, command or event.
   std::size_t owner = 0;
-  /// The register view of the bit array just before it in the list.
+  /// True if this is the register view of the bit array that precedes it in the list.
   bool packed = false;
 
   [[nodiscard]] Table table() const {
@@ -43,7 +43,7 @@ struct Point {
   [[nodiscard]] std::string_view kind() const;
 };
 
-/// The members other than `points` are indices into it.
+/// All points of a unit. The members other than `points` hold indices into `points`.
 struct PointMap {
   struct Command {
     std::vector<std::size_t> arguments;
@@ -67,10 +67,11 @@ PointMap map_points(const Declarations& declarations, Address status_address);
 /// What the command with this trigger returns, in the order of its declaration.
 std::vector<Field> results_of(std::span<const Point> points, const Point& trigger);
 
-/// Points that overlap, share a name or pass the end of the table, each as a sentence.
+/// Returns one message for each point that overlaps another, repeats a name or runs past the end of
+/// the table.
 std::vector<std::string> find_clashes(const std::vector<Point>& points);
 
-/// Registers before bits, and by address.
+/// The indices of the points, sorted with registers before bits and then by address.
 std::vector<std::size_t> address_order(const std::vector<Point>& points);
 
 }  // namespace regbridge

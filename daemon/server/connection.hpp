@@ -15,7 +15,7 @@ namespace regbridge {
 
 class ModbusServer::Connection : public std::enable_shared_from_this<Connection> {
  public:
-  // Naming the executor spares every operation a call through a type-erased one.
+  // A concrete executor type avoids a type-erased call in every operation.
   using Socket = boost::asio::basic_stream_socket<boost::asio::ip::tcp,
                                                   boost::asio::io_context::executor_type>;
 
@@ -35,7 +35,7 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
     pump();
   }
 
-  /// Applies the rules as they are now.
+  /// Applies the current access rules, and closes the connection if none of them covers it.
   void authorise() {
     if (shaking_hands()) {
       return;
@@ -177,7 +177,8 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
     if (error && error != boost::asio::error::would_block) {
       return false;
     }
-    // With requests held back, going through the event loop gives the other masters their turn.
+    // If requests are still waiting, resume through the event loop so that other masters get their
+    // turn.
     if (!all_sent() || stream_.has_backlog()) {
       sending_ = true;
       socket_.async_wait(Socket::wait_write, [self = shared_from_this()](ErrorCode) {
@@ -217,7 +218,7 @@ class ModbusServer::Connection : public std::enable_shared_from_this<Connection>
     pump();
   }
 
-  /// While nothing is being read, this is how a master that has left is noticed.
+  /// Detects a master that has disconnected while no read is pending.
   void watch_for_reset() {
     if (!std::exchange(watching_, true)) {
       socket_.async_wait(Socket::wait_error,

@@ -25,7 +25,7 @@ class EventLoop {
   void on_signals(const std::vector<int>& signals, std::function<void(int)> call);
 
   void run();
-  // For any thread.
+  // The following may be called from any thread.
   void post(std::function<void()> call);
   void stop();
 

@@ -22,7 +22,7 @@ Endpoint plain(const tcp::endpoint& endpoint) {
   return {address.to_string(), endpoint.port()};
 }
 
-/// [::] takes IPv4 too, unless the port is listed again.
+/// [::] also accepts IPv4, unless the same port is listed a second time.
 bool is_ipv6_only(const Endpoint& address, const std::vector<Endpoint>& all) {
   return address.host == "::" && std::ranges::count(all, address.port, &Endpoint::port) > 1;
 }
@@ -41,6 +41,7 @@ std::string remedy_for(ErrorCode error, const std::string& key) {
 
 }  // namespace
 
+/// Accepts connections on one address.
 class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
  public:
   Acceptor(asio::io_context& io, const Endpoint& address, bool only_ipv6,

@@ -19,12 +19,13 @@ class Listener {
       : loop_(loop), key_(std::move(key)), accepted_(std::move(accepted)) {}
   ~Listener() { close_all_but({}); }
 
-  /// Those that are not open yet. Throws std::runtime_error, with cause and remedy, if one cannot
-  /// be had.
+  /// Opens those of the addresses that are not open yet. Throws std::runtime_error, with cause and
+  /// remedy, if one cannot be opened.
   void open(const std::vector<Endpoint>& addresses);
   void close_all_but(const std::vector<Endpoint>& addresses);
 
-  /// With the port that the system chose where 0 was asked for.
+  /// The addresses being listened on. Where port 0 was requested, this gives the port that the
+  /// system chose.
   [[nodiscard]] std::vector<Endpoint> addresses() const;
 
  private:

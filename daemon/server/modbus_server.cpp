@@ -52,7 +52,7 @@ void ModbusServer::configure(ModbusConfig config, std::size_t reserved_files) {
 
 void ModbusServer::admit(Listener::Accepted accepted, bool by_tls) {
   stats_.accepted.add();
-  // Before room is made, so that a stranger pushes nobody out.
+  // Check access first, so that a client that is not allowed cannot evict another.
   if (!Permissions::has_a_chance(config_.allow,
                                  parse_network(accepted.peer.host).value_or(Network{}), by_tls)) {
     stats_.closed[index_of(Closure::not_allowed)].add();
@@ -107,8 +107,9 @@ std::vector<ModbusServer::Master> ModbusServer::masters() const {
   return list;
 }
 
-// Right after a reply a read finds nothing, which costs as much as one that finds something. When
-// the other masters have had their turns, a busy one's next request is there.
+// Defers the read until the other masters have been served. Right after a reply, a read would find
+// nothing and still cost as much as a successful one. After the delay, a busy master's next request
+// has arrived.
 void ModbusServer::read_soon(std::shared_ptr<Connection> connection) {
   readers_.push_back(std::move(connection));
   if (readers_.size() == 1) {

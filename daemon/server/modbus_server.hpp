@@ -16,9 +16,10 @@ class ModbusServer {
   ModbusServer(EventLoop& loop, Router& router, ServerStats& stats);
   ~ModbusServer();
 
-  /// Masters stay connected unless the rules now exclude them. Throws std::runtime_error, having
-  /// changed nothing, if an address or a certificate cannot be had.
-  /// A new master is refused unless `reserved_files` more could still be opened.
+  /// Applies a configuration. Masters stay connected unless the new rules exclude them. If an
+  /// address cannot be opened or a certificate cannot be loaded, throws std::runtime_error and
+  /// changes nothing. A new master is refused unless `reserved_files` more files could still be
+  /// opened.
   void configure(ModbusConfig config, std::size_t reserved_files);
   [[nodiscard]] std::vector<Endpoint> addresses() const { return plain_.addresses(); }
   [[nodiscard]] std::vector<Endpoint> tls_addresses() const { return secure_.addresses(); }
@@ -27,12 +28,12 @@ class ModbusServer {
     std::string address;
     bool tls;
     std::uint64_t requests;
-    /// The last one, with its age and its cause.
+    /// The last exception sent to this master, with its age and its cause.
     Exception exception;
     Duration age;
     std::string cause;
   };
-  /// The most recently active, up to a hundred.
+  /// The most recently active masters, up to a hundred.
   [[nodiscard]] std::vector<Master> masters() const;
 
   /// Ends stalled handshakes, and applies `idle_timeout`. To be called about once a second.
@@ -58,7 +59,7 @@ class ModbusServer {
   std::vector<std::shared_ptr<Connection>> readers_;
   bool warned_of_limit_ = false;
   Time next_warning_;
-  /// For a wrong unit, and for a wrong address.
+  /// When the next hint may be logged: [0] for a wrong unit, [1] for a wrong address.
   std::array<Time, 2> next_hints_;
   Listener plain_;
   Listener secure_;

@@ -57,7 +57,7 @@ void SimulatedLine::transmit(ByteView bytes, Duration delay) {
 }
 
 void SimulatedLine::write_out(ByteView bytes) const {
-  // Like a device, it does not care whether anyone listens.
+  // Write errors are ignored, because a real device also sends whether or not anyone listens.
   [[maybe_unused]] const auto written = ::write(fd(), bytes.data(), bytes.size());
 }
 

@@ -1,5 +1,5 @@
-// The far end of one port under `--simulate`: a pseudo-terminal with simulators on it, which takes
-// the time that a wire takes. Not thread-safe.
+// The device end of one port under `--simulate`: a pseudo-terminal with simulators on it. It delays
+// bytes as a real line would. Not thread-safe.
 #pragma once
 
 #include <deque>
@@ -23,7 +23,7 @@ class SimulatedLine final : private Wire {
   explicit SimulatedLine(PortConfig port)
       : port_(std::move(port)), character_(port_.serial.character_time()) {}
 
-  /// Switches it on.
+  /// Adds a simulated device and switches it on.
   void add(Member member);
 
   [[nodiscard]] const PortConfig& port() const { return port_; }
@@ -35,9 +35,9 @@ class SimulatedLine final : private Wire {
   /// The simulator's own actions, and power_off, power_on, power_cycle, unplug, plug and transmit.
   Status operate(Member& member, const Action& action);
 
-  /// To be watched for input; negative if there is nothing to watch.
+  /// The descriptor to watch for input; negative if there is none.
   [[nodiscard]] int fd() const { return far_end_.get(); }
-  /// Does what is due, and returns when there will be more.
+  /// Does the work that is due, and returns the time at which more will be due.
   Time serve(bool readable);
 
  private:
@@ -54,9 +54,10 @@ class SimulatedLine final : private Wire {
   std::vector<Member> members_;
   bool plugged_ = true;
   Descriptor far_end_;
-  /// Held open, or the far end would read as hung up until the gateway opens this one.
+  /// The gateway's end of the pseudo-terminal. It is held open, or `far_end_` would report a
+  /// hang-up until the gateway opens the port.
   Descriptor near_end_;
-  /// Pieces, and when each has crossed the wire.
+  /// Pieces of output, each with the time at which its transmission ends.
   std::deque<std::pair<Time, Bytes>> outgoing_;
   Time received_until_;
 };

@@ -13,7 +13,8 @@ class Simulation {
   Simulation();
   ~Simulation();
 
-  /// Simulators stay as they are where their port, adapter and the adapter's own options do.
+  /// Applies a configuration. A simulator keeps its state if its port, its adapter and the
+  /// adapter's own options are unchanged.
   void configure(const Config& config);
   /// The path that the gateway opens in place of the port's own.
   Result<std::string> connect(const std::string& port);
