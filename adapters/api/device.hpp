@@ -66,6 +66,9 @@ class Device {
   virtual void forget(Output output) = 0;
   /// Like `forget`, for the elements from `begin` up to but not including `end`.
   virtual void forget_elements(Output output, std::size_t begin, std::size_t end) = 0;
+  /// A write from elsewhere may or may not have reached these elements. They are forgotten, except
+  /// for fail-safe values and queued writes that have not been delivered yet.
+  virtual void doubt_elements(Output output, std::size_t begin, std::size_t end) = 0;
   /// Reports that the device has lost this output. The gateway sends the output again.
   virtual void resend(Output output) = 0;
 

@@ -94,7 +94,7 @@ class Agent final : public Client {
     bool has_failed = false;
   };
 
-  void overwritten(Device& device, ByteView request) override {
+  void overwritten(Device& device, ByteView request, bool is_confirmed) override {
     const auto [table, begin, end] = target_of(request);
     for (const auto& point : points_) {
       if (point.table != table || point.field.address >= end ||
@@ -106,8 +106,10 @@ class Agent final : public Client {
         const std::size_t first = point.field.address;
         const auto width =
             point.field.type == Type::text ? point.field.size() : width_of(point.field.type);
-        device.forget_elements(*point.output, (std::max(begin, first) - first) / width,
-                               (end - first + width - 1) / width);
+        const auto from = (std::max(begin, first) - first) / width;
+        const auto to = (end - first + width - 1) / width;
+        is_confirmed ? device.forget_elements(*point.output, from, to)
+                     : device.doubt_elements(*point.output, from, to);
       }
       for (const auto& group : groups_) {
         if (group.table == table && group.parts.front().begin() < end &&

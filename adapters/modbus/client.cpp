@@ -65,7 +65,7 @@ Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
 
   const bool read = is_pure_read(request);
   if (!read) {
-    announce_write(peer_.address, request);
+    announce_write(peer_.address, request, false);
   }
   bool damaged = false;
   const Framer framer = [&](ByteView bytes, bool silent) {
@@ -78,7 +78,11 @@ Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
   if (frame) {
     bus_.echo_known = bus_.echo_known || request[0] <= function::read_input_registers;
     outstanding_.answered(message, began, now + late_reply_);
-    return pdu_in(peer_.framing, *frame);
+    auto reply = pdu_in(peer_.framing, *frame);
+    if (!read && exception_in(reply) == Exception::none) {
+      announce_write(peer_.address, request, true);
+    }
+    return reply;
   }
   // After a damaged reply, no further reply is expected, unless the damaged one may have answered
   // an earlier request.
@@ -91,19 +95,19 @@ Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
   return frame.error();
 }
 
-void Client::announce_write(std::uint8_t address, ByteView request) {
+void Client::announce_write(std::uint8_t address, ByteView request, bool is_confirmed) {
   for (const auto& [client, device] : bus_.clients) {
     if (address == 0 || client->peer_.address == address) {
       client->outstanding_.note_write();
       if (client != this) {
-        client->overwritten(*device, request);
+        client->overwritten(*device, request, is_confirmed);
       }
     }
   }
 }
 
 Status Client::send_to_all(Session& session, ByteView request) {
-  announce_write(0, request);
+  announce_write(0, request, false);
   Duration slowest{};
   for (const auto& [client, device] : bus_.clients) {
     slowest = std::max(slowest, client->peer_.turnaround);

@@ -46,8 +46,9 @@ void FramedLink::reset() {
   last_received_ = sent_until_ = host_.now();
 }
 
-void FramedLink::begin_call(Duration timeout) {
+void FramedLink::begin_call(Duration timeout, Duration silence_budget) {
   timeout_ = timeout;
+  silence_budget_ = silence_budget;
   activity_ = {};
 }
 
@@ -276,7 +277,7 @@ Result<Bytes> FramedLink::listen(const Framer& framer, const Wait& wait) {
 }
 
 Result<Bytes> FramedLink::await(const Framer& framer, Time from, const Wait& wait) {
-  const auto timeout = wait.timeout.value_or(timeout_) + wait.extra;
+  const auto timeout = std::min(wait.timeout.value_or(timeout_) + wait.extra, silence_budget_);
   auto deadline = from + timeout;
   // Once the time is up, only a frame that had begun by then may go on.
   std::optional<std::uint64_t> begun_at;
@@ -305,6 +306,7 @@ Result<Bytes> FramedLink::await(const Framer& framer, Time from, const Wait& wai
       return status.error();
     }
   }
+  silence_budget_ -= timeout;
   dispatch(nullptr);
   if (noise_.empty()) {
     return Error{Fault::timeout, "no answer: check power, wiring, address and line settings"};

@@ -50,7 +50,8 @@ class FramedLink final : public Link {
     std::size_t frames_sent = 0;
     std::size_t frames_received = 0;
   };
-  void begin_call(Duration timeout);
+  /// `silence_budget` is how long all waits of the call may last in vain, taken together.
+  void begin_call(Duration timeout, Duration silence_budget = Duration::max());
   [[nodiscard]] const Activity& activity() const { return activity_; }
 
   [[nodiscard]] std::uint64_t frames_received() const { return frames_received_; }
@@ -89,6 +90,7 @@ class FramedLink final : public Link {
   PortStats& stats_;
 
   Duration timeout_{};
+  Duration silence_budget_{};
   Activity activity_;
   std::uint64_t frames_received_ = 0;
   bool echo_ = false;

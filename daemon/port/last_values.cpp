@@ -50,11 +50,11 @@ Status LastValues::send(PointUnit& unit, Duration time_left) {
     elements += each.unit->status().undelivered;
   }
   // A try that gets no answer has to leave time for the others.
-  const auto timeout = elements > 1 || recipient.needs_start ? time_left / 3 : time_left;
+  const auto budget = elements > 1 || recipient.needs_start ? time_left / 2 : time_left;
   const bool is_first = unit.points().lock().writes.owed.next(OwedRound::first).has_value();
   auto status = std::exchange(recipient.needs_start, false)
-                    ? unit.start_adapter(timeout)
-                    : unit.transfer(is_first ? OwedRound::first : OwedRound::retry, timeout);
+                    ? unit.start_adapter(budget)
+                    : unit.transfer(is_first ? OwedRound::first : OwedRound::retry, budget);
   recipient.failures += status ? 0 : 1;
   recipient.not_before = status.is(Fault::later) ? unit.now() + postponement : Time{};
   return status;

@@ -72,12 +72,9 @@ void CommandTable::finish(const Run& run, CommandResult result, const Values& re
   note_change(run.command);  // the rows said "unfinished", even if the registers are as before
 }
 
-void CommandTable::finish_call(const CommandEdit& edit, CommandResult result,
-                               const Values& results) {
-  const auto& run = edit.run.value();
+void CommandTable::finish_call(const Run& run, CommandResult result, const Values& results) {
   if (!used_by_masters_.contains(run.command)) {
     const auto next = memory_.word(map_.commands[run.command].done) % 0xFFFF + 1;
-    commit(edit);
     show_result(run.command, run.trigger != 0 ? run.trigger : static_cast<std::uint16_t>(next),
                 result, results);
   }

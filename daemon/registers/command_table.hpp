@@ -48,7 +48,7 @@ class CommandTable {
   void finish(const Run& run, CommandResult result, const Values& results);
   /// The same for a CommandCall. Once a master has written the command's trigger, the registers are
   /// that master's, and this changes nothing.
-  void finish_call(const CommandEdit& edit, CommandResult result, const Values& results);
+  void finish_call(const Run& run, CommandResult result, const Values& results);
   /// What the command has returned, as its registers would hold it.
   [[nodiscard]] std::vector<Words> encode_results(std::size_t command, const Values& results) const;
   /// Has the command's rows saved again. Returns the number of that change.

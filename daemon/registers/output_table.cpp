@@ -71,6 +71,13 @@ bool OutputTable::differs(const OutputEdit& edit, std::size_t index) const {
   return !same_element(edit.value, entries_[edit.output].wanted, index);
 }
 
+bool OutputTable::shows(Element element, const Value& value) const {
+  const auto& entry = entries_[element.output];
+  return same_element(memory_->decoded(entry.point, entry.words),
+                      memory_->decoded(entry.point, memory_->encoded(entry.point, value)),
+                      element.index);
+}
+
 Outputs OutputTable::for_adapter(const std::vector<OutputEdit>& edits) const {
   Outputs outputs;
   for (const auto& entry : entries_) {

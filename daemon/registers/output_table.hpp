@@ -78,6 +78,8 @@ class OutputTable {
   [[nodiscard]] bool exclude_each_other(std::size_t output, std::size_t other) const;
   /// Whether the edit would give the element another value than the one that is wanted.
   [[nodiscard]] bool differs(const OutputEdit& edit, std::size_t index) const;
+  /// Whether masters read the element as it is in `value`.
+  [[nodiscard]] bool shows(Element element, const Value& value) const;
   /// All outputs for the adapter, as they would be after `edits`. Only the edits are due.
   [[nodiscard]] Outputs for_adapter(const std::vector<OutputEdit>& edits = {}) const;
 

@@ -14,7 +14,9 @@ void DeliveryLog::update(const Image& image, const WriteQueue& writes, const std
   }
   if (failsafe_ == FailSafe::owed &&
       !writes.owed.any([](const auto& owed) { return owed.origin == Origin::failsafe; })) {
-    spdlog::info("device {}: its fail-safe values have been sent", unit_);
+    spdlog::info("device {}: {}", unit_,
+                 writes.upkeep.keeps_failsafe() ? "its fail-safe values have been sent"
+                                                : "another write has replaced a fail-safe value");
     failsafe_ = FailSafe::sent;
   }
 

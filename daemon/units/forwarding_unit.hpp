@@ -29,6 +29,7 @@ class ForwardingUnit final : public Unit {
   [[nodiscard]] Outputs outputs() const override { return {}; }
   void forget(Output /*output*/) override {}
   void forget_elements(Output /*output*/, std::size_t /*begin*/, std::size_t /*end*/) override {}
+  void doubt_elements(Output /*output*/, std::size_t /*begin*/, std::size_t /*end*/) override {}
   void resend(Output /*output*/) override {}
   void hasten(Poll /*poll*/, Duration /*within*/) override {}
 

@@ -133,9 +133,9 @@ Status PointUnit::run(const Task& task) {
   }
 }
 
-Status PointUnit::start_adapter(Duration longest_timeout) {
+Status PointUnit::start_adapter(Duration silence_budget) {
   return call([this](Session& session) { return adapter().start(session); }, OnSilence::try_again,
-              longest_timeout)
+              silence_budget)
       .status;
 }
 
@@ -186,7 +186,7 @@ Status PointUnit::poll(std::size_t index) {
   return status;
 }
 
-Status PointUnit::transfer(Round round, Duration longest_timeout) {
+Status PointUnit::transfer(Round round, Duration silence_budget) {
   const auto transfer = points_->lock().writes.take(round, port_.store.saved());
   if (!transfer) {
     return {};
@@ -204,12 +204,15 @@ Status PointUnit::transfer(Round round, Duration longest_timeout) {
                ? Error{Fault::timeout, "the command was broken off"}
                : status;
   };
+  // Without a poll, these tries alone have to find out that the device is gone, and a garbled reply
+  // counts only half.
+  const auto tries_that_count = (answered_poll_ ? 1 : 2) * policy().offline_after;
   const auto result = call(send,
-                           transfer->failures >= policy().offline_after ? OnSilence::ignore
-                           : transfer->will_retry                       ? OnSilence::try_again
-                           : answered_poll_                             ? OnSilence::check_other
-                                                                        : OnSilence::go_offline,
-                           longest_timeout);
+                           transfer->failures >= tries_that_count ? OnSilence::ignore
+                           : transfer->will_retry                 ? OnSilence::try_again
+                           : answered_poll_                       ? OnSilence::check_other
+                                                                  : OnSilence::go_offline,
+                           silence_budget);
   auto outcome = transfer_result_of(result.status, result.activity.frames_sent);
   outcome.results = std::move(command.results);
   {
@@ -266,6 +269,14 @@ Outputs PointUnit::outputs() const { return points_->lock().image.outputs.for_ad
 
 void PointUnit::forget_elements(Output output, std::size_t begin, std::size_t end) {
   points_->lock().image.outputs.forget(index_of(output), begin, end);
+}
+
+void PointUnit::doubt_elements(Output output, std::size_t begin, std::size_t end) {
+  const auto access = points_->lock();
+  const auto count = access.image.outputs.entries().at(index_of(output)).states.size();
+  for (auto index = begin; index < std::min(end, count); ++index) {
+    access.writes.upkeep.forget_unless_promised({index_of(output), index});
+  }
 }
 
 void PointUnit::resend(Output output) { points_->lock().writes.upkeep.resend(output, now()); }

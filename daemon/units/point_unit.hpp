@@ -28,9 +28,9 @@ class PointUnit final : public Unit {
   /// From now on it refuses requests. These values and those that were promised are still owed.
   void stop(const std::vector<Write>& failsafe);
   /// Adapter::start alone.
-  Status start_adapter(Duration longest_timeout);
+  Status start_adapter(Duration silence_budget);
   /// The write queue's next transfer, if there is one.
-  Status transfer(WriteQueue::Round round, Duration longest_timeout = Duration::max());
+  Status transfer(WriteQueue::Round round, Duration silence_budget = Duration::max());
   using Unit::has_contact;
 
   // Device.
@@ -42,6 +42,7 @@ class PointUnit final : public Unit {
   [[nodiscard]] Outputs outputs() const override;
   void forget(Output output) override { forget_elements(output, 0, SIZE_MAX); }
   void forget_elements(Output output, std::size_t begin, std::size_t end) override;
+  void doubt_elements(Output output, std::size_t begin, std::size_t end) override;
   void resend(Output output) override;
   void hasten(Poll poll, Duration within) override {
     polls_.hasten(index_of(poll), now() + within);

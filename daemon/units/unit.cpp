@@ -82,11 +82,11 @@ void Unit::update_online() {
 }
 
 Unit::CallResult Unit::call(const std::function<Status(Session&)>& action, OnSilence on_silence,
-                            Duration longest_timeout) {
+                            Duration silence_budget) {
   const auto began = now();
   const auto incarnation = incarnation_;
   Session session{port_.link, *this};
-  port_.link.begin_call(std::min(policy().timeout, longest_timeout));
+  port_.link.begin_call(policy().timeout, silence_budget);
   Status status;
   try {
     status = action(session);

@@ -76,7 +76,7 @@ class Unit : public Device {
   };
   /// Every call into the adapter that may use the link goes through here.
   CallResult call(const std::function<Status(Session&)>& action, OnSilence on_silence,
-                  Duration longest_timeout = Duration::max());
+                  Duration silence_budget = Duration::max());
 
   void handle(UnitEvent event);
   /// The unit has gone from `before` to `state()`, which may be the same state anew.

@@ -85,6 +85,44 @@ bool OutputUpkeep::feed(Watchdog::Feed feed, const std::vector<OutputEdit>& writ
   return true;
 }
 
+void OutputUpkeep::drop_overruled() {
+  if (watchdog_.state() == Watchdog::State::awaiting_master) {
+    return;
+  }
+  for (const auto& [element, origin] : std::exchange(held_, {})) {
+    if (table_.state(element) == SyncState::held) {
+      table_.forget(element.output, element.index, element.index + 1);
+    }
+  }
+}
+
+// With `restore`, a value stays owed whatever happens, so the promise would change nothing.
+void OutputUpkeep::promise_repeats(const OutputEdit& edit) {
+  for (std::size_t index = 0; !image_.rules.restore && index < edit.touched.size(); ++index) {
+    if (edit.touched[index] &&
+        owed_.change_origin({edit.output, index}, Origin::restore, Origin::queued)) {
+      image_.memory.note_change(image_.map.outputs[edit.output]);
+    }
+  }
+}
+
+void OutputUpkeep::forget_unless_promised(Element element) {
+  if (table_.state(element) != SyncState::unset && !is_promised(element)) {
+    table_.forget(element.output, element.index, element.index + 1);
+  }
+}
+
+bool OutputUpkeep::keeps_failsafe() const {
+  return std::ranges::all_of(image_.rules.failsafe, [this](const Write& write) {
+    return std::ranges::all_of(image_.plan(write, table_).outputs, [this](const OutputEdit& edit) {
+      const auto& states = table_.entries()[edit.output].states;
+      return std::ranges::equal(edit.touched, states, [](bool touched, SyncState state) {
+        return !touched || state != SyncState::unset;
+      });
+    });
+  });
+}
+
 void OutputUpkeep::distrust(Element element, bool resend, Time now) {
   if (resend) {
     owed_.resend({element}, Origin::restore, now);
@@ -123,6 +161,15 @@ void OutputUpkeep::finish(Verdict verdict, Time now) {
 }
 
 void OutputUpkeep::observe(Output output, const Value& value, Time now) {
+  // An operator's entry is a later write too, so it replaces a value that the device keeps
+  // refusing.
+  for (const auto element : table_.driven(index_of(output))) {
+    if (table_.state(element) == SyncState::owed && table_.sharing(element) == Sharing::observed &&
+        owed_.entries().at(element).origin != Origin::failsafe && owed_.note_observed(element) &&
+        !table_.shows(element, value)) {
+      table_.set_state(element, SyncState::doubtful);
+    }
+  }
   auto arrived = table_.observe(index_of(output), value, [this](Element element) {
     return shows_wanted(owed_.entries().at(element));
   });
@@ -178,11 +225,7 @@ bool OutputUpkeep::is_promised(Element element) const {
 void OutputUpkeep::device_lost(Time now) {
   next_refresh_ = never;
   if (!image_.rules.restore) {
-    for_each_element(table_, [&](Element element) {
-      if (table_.state(element) != SyncState::unset && !is_promised(element)) {
-        table_.forget(element.output, element.index, element.index + 1);
-      }
-    });
+    for_each_element(table_, [this](Element element) { forget_unless_promised(element); });
   }
   owed_.resend(table_.driven(), Origin::restore, now);
   if (watchdog_.state() == Watchdog::State::expired) {

@@ -31,6 +31,14 @@ class OutputUpkeep {
   [[nodiscard]] std::set<Element> guarded() const;
   /// Keeps a retained value back until a master is there. It then becomes owed, with this origin.
   void hold(Element element, Origin origin);
+  /// Forgets the held values that the first master has tried in vain to replace. To be called when
+  /// no write is waiting.
+  void drop_overruled();
+  /// A queued write that repeats a value which is being restored makes a promise of it.
+  void promise_repeats(const OutputEdit& edit);
+  void forget_unless_promised(Element element);
+  /// False if the adapter has had a fail-safe value forgotten.
+  [[nodiscard]] bool keeps_failsafe() const;
   /// As RetryRule::promised, for an element that is owed or held.
   [[nodiscard]] bool is_promised(Element element) const;
   /// Refreshes if the time has come, and returns when it will next.

@@ -1,5 +1,7 @@
 #include "writes/owed_values.hpp"
 
+#include <utility>
+
 #include "host/invariant.hpp"
 
 namespace regbridge {
@@ -19,9 +21,9 @@ OwedValues::Round round_of(const OwedValues::Entry& entry) {
   return entry.failures == 0 ? OwedValues::Round::first : OwedValues::Round::retry;
 }
 
-/// Fail-safe values go before everything else, until they have failed.
+/// The first try of fail-safe values goes before everything else.
 Time place_of(const OwedValues::Entry& entry) {
-  return entry.origin == Origin::failsafe && entry.failures == 0 ? Time{} : entry.since;
+  return entry.origin == Origin::failsafe && entry.state == State::fresh ? Time{} : entry.since;
 }
 
 }  // namespace
@@ -38,6 +40,7 @@ void OwedValues::add(Element element, Origin origin, Time now) {
     entry.failures = 0;
   }
   entry.origin = origin;
+  entry.was_observed = false;
   if (entry.state == State::sending) {
     entry.state = State::replaced;
   } else if (entry.state == State::backing_off) {
@@ -56,9 +59,24 @@ void OwedValues::resend(const std::vector<Element>& elements, Origin origin, Tim
   }
 }
 
+bool OwedValues::note_observed(Element element) {
+  auto& entry = entries_.at(element);
+  return entry.failures > 0 && std::exchange(entry.was_observed, true);
+}
+
+bool OwedValues::change_origin(Element element, Origin from, Origin to) {
+  const auto found = entries_.find(element);
+  const bool matches = found != entries_.end() && found->second.origin == from;
+  if (matches) {
+    found->second.origin = to;
+  }
+  return matches;
+}
+
 void OwedValues::hurry(Time now) {
   for (auto& [element, entry] : entries_) {
     entry.since = std::min(entry.since, now);
+    entry.was_observed = false;
   }
 }
 
@@ -83,14 +101,32 @@ std::optional<Time> OwedValues::next(Round round) const {
   return found != entries_.end() ? std::optional{place_of(found->second)} : std::nullopt;
 }
 
+// A device that objects to one element of an array is likely to object to all. So other outputs go
+// before the rest of that array.
+Element OwedValues::choose_alone(Round round, Time since) const {
+  std::map<std::size_t, int> failed;
+  for (const auto& [element, entry] : entries_) {
+    failed[element.output] += entry.state == State::backing_off ? 1 : 0;
+  }
+  std::vector<std::tuple<bool, int, Element>> candidates;
+  for (const auto& [element, entry] : entries_) {
+    if (entry.state == State::alone && round_of(entry) == round && entry.since == since) {
+      candidates.emplace_back(entry.origin != Origin::failsafe, failed[element.output], element);
+    }
+  }
+  return std::get<Element>(std::ranges::min(candidates));
+}
+
 std::vector<Element> OwedValues::take(Round round) {
   invariant(!any(is_in_flight), "a unit has one transfer at a time");
   const auto first = oldest(round);
   invariant(first != entries_.end(), "only a round that has values is taken");
   taken_from_ = first->second.state;
+  const auto lone =
+      taken_from_ == State::alone ? choose_alone(round, first->second.since) : Element{};
   std::vector<Element> taken;
   for (auto& [element, entry] : entries_) {
-    if (taken_from_ == State::alone ? element == first->first : entry.state == taken_from_) {
+    if (taken_from_ == State::alone ? element == lone : entry.state == taken_from_) {
       invariant(table_.state(element) == SyncState::owed, "only owed values are sent unasked");
       entry.state = State::sending;
       taken.push_back(element);
@@ -116,16 +152,21 @@ void OwedValues::finish(Verdict verdict, Time now) {
       note_failure(element, entry, verdict, now);
     }
   }
+  // Writes that have come in the meantime need not wait until all of these have failed too.
+  for (auto& [element, entry] : entries_) {
+    if (remedy_for(entry.origin, verdict) == Remedy::back_off && entry.state == State::alone &&
+        entry.failures == 0) {
+      entry.since = now;
+    }
+  }
   table_.confirm(delivered);
   drop_settled();
 }
 
 void OwedValues::note_failure(Element element, Entry& entry, Verdict verdict, Time now) {
   entry.since = now;
-  if (taken_count_ > 1 || entry.state == State::replaced) {
-    // The failure may have been another element's, or the old value's.
-    entry.failures += taken_count_ == 1 && entry.failures < 1000 ? 1 : 0;
-    entry.state = State::alone;
+  if (taken_count_ > 1) {
+    entry.state = State::alone;  // the failure may have been another element's
   } else if (remedy_for(entry.origin, verdict) == Remedy::give_up) {
     table_.set_state(element, SyncState::doubtful);
   } else {

@@ -26,6 +26,8 @@ class OwedValues {
     Time since;
     /// Failed tries of this element alone.
     int failures = 0;
+    /// The device's own value has been read since the first of those.
+    bool was_observed = false;
   };
   /// Values that have failed alone wait for a quiet moment on the port. The others do not.
   enum class Round { first, retry };
@@ -44,6 +46,10 @@ class OwedValues {
   void add(Element element, Origin origin, Time now);
   /// The device has to get these elements again. One that is owed already keeps its place.
   void resend(const std::vector<Element>& elements, Origin origin, Time now);
+  /// The element has been read from the device. True if it has failed, and was read before too.
+  bool note_observed(Element element);
+  /// False unless the element is owed with the origin `from`.
+  bool change_origin(Element element, Origin from, Origin to);
   /// Ends all pauses.
   void hurry(Time now);
   /// Drops the entries whose elements the table no longer has as owed.
@@ -57,6 +63,7 @@ class OwedValues {
 
  private:
   [[nodiscard]] std::map<Element, Entry>::const_iterator oldest(Round round) const;
+  [[nodiscard]] Element choose_alone(Round round, Time since) const;
   void note_failure(Element element, Entry& entry, Verdict verdict, Time now);
 
   OutputTable& table_;

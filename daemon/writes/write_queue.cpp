@@ -11,11 +11,20 @@ constexpr std::size_t max_waiting_writes = 1024;
 /// A command does not wait for an owed value that has failed this often.
 constexpr int failures_that_stop_a_command = 3;
 
-bool holds_up_commands(const OwedValues::Entry& owed) { return owed.origin != Origin::refresh; }
+bool keeps_failing(const OwedValues::Entry& owed) {
+  return owed.state == OwedValues::State::backing_off &&
+         owed.failures >= failures_that_stop_a_command;
+}
+
+/// A master relies on the values that masters have written. It does not rely on a fail-safe value,
+/// and may need a command to free the output that refuses one.
+bool holds_up_commands(const OwedValues::Entry& owed) {
+  return owed.origin == Origin::failsafe ? owed.failures < failures_that_stop_a_command
+                                         : owed.origin != Origin::refresh;
+}
 
 bool stops_commands(const OwedValues::Entry& owed) {
-  return holds_up_commands(owed) && owed.state == OwedValues::State::backing_off &&
-         owed.failures >= failures_that_stop_a_command;
+  return holds_up_commands(owed) && keeps_failing(owed);
 }
 
 bool leaves_halves(const WritePlan& plan) {
@@ -191,6 +200,7 @@ void WriteQueue::apply_outputs(WriteEntry& entry, Time now) {
       for (const auto element : edit.due_elements()) {
         owed.add(element, Origin::queued, now);
       }
+      upkeep.promise_repeats(edit);
       view_.note_queue_change();
     } else if (edit.is_whole()) {
       image_.memory.renew(image_.map.outputs[edit.output], now);
@@ -216,6 +226,9 @@ Time WriteQueue::expire(Exception unreachable, Time now) {
         return unreachable == Exception::none && is_late ? Exception::no_answer : unreachable;
       },
       now);
+  if (entries_.empty()) {
+    upkeep.drop_overruled();
+  }
   for (const auto& entry : entries_) {
     if (!entry.is_answered() || entry.has_command()) {
       next = std::min(next, entry.request.arrived + policy_.deadline);
@@ -312,7 +325,7 @@ void WriteQueue::finish_command(const TransferResult& result) {
   } else if (result.verdict != Verdict::taken && !result.sent) {
     image_.commands.note_change(run.command);  // the request leaves no trace: its trigger is free
   } else if (head.write() == nullptr) {
-    image_.commands.finish_call(head.plan.command, outcome, result.results);
+    image_.commands.finish_call(run, outcome, result.results);
     reply.results = image_.commands.encode_results(run.command, result.results);
   } else {
     image_.commit_registers(head.plan);

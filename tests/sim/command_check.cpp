@@ -39,7 +39,8 @@ void CommandCheck::answered(Token token, Exception exception, bool is_final) {
   command.is_accepted = command.is_accepted || exception == Exception::none;
 }
 
-void CommandCheck::has_run(Token token, bool outputs_are_sure) {
+void CommandCheck::has_run(Token token, bool outputs_are_sure,
+                           const std::function<bool(std::size_t)>& objected_lately) {
   world_.note(plan_.name, "device: runs command {}", token);
   ++world_.tally.commands_run;
   const auto found = commands_.find(token);
@@ -53,8 +54,14 @@ void CommandCheck::has_run(Token token, bool outputs_are_sure) {
     auto tokens = found->second.outputs[output];
     // What the check has learnt since, such as a watchdog that may have run out, counts too.
     const auto held = outputs_.held(output);
-    const bool is_excused = !outputs_.expected(output) || (outputs_.failsafe_of(output) == held &&
-                                                           outputs_.written(output).contains(held));
+    // A fail-safe value that keeps failing stops no command.
+    const auto failsafe = outputs_.failsafe_of(output);
+    const bool is_failing_failsafe =
+        failsafe && outputs_.written(output).contains(*failsafe) && objected_lately(output);
+    const bool is_excused =
+        !outputs_.expected(output) ||
+        (outputs_.failsafe_of(output) == held && outputs_.written(output).contains(held)) ||
+        is_failing_failsafe;
     if (tokens && !tokens->contains(held) && !is_excused) {
       world_.fail(Guarantee::commands_run_once, plan_.name,
                   fmt::format("command {} runs with output {} at {}, but was fired with {{{}}}",
@@ -63,7 +70,7 @@ void CommandCheck::has_run(Token token, bool outputs_are_sure) {
   }
 }
 
-void CommandCheck::triggers_forgotten() {
+void CommandCheck::allow_one_more_run() {
   for (auto& [token, command] : commands_) {
     command.runs_allowed = command.runs + 1;
     command.is_accepted = false;

@@ -17,10 +17,11 @@ class CommandCheck {
   /// `is_final` says that the answer tells how the run has ended.
   void answered(Token token, Exception exception, bool is_final);
   /// `outputs_are_sure` is false while the gateway may not know yet that the device has lost them.
-  void has_run(Token token, bool outputs_are_sure);
+  void has_run(Token token, bool outputs_are_sure,
+               const std::function<bool(std::size_t output)>& objected_lately);
   [[nodiscard]] bool was_run(Token token) const { return commands_.at(token).runs > 0; }
-  /// The gateway has forgotten its triggers, so one that a PLC leaves standing fires once more.
-  void triggers_forgotten();
+  /// For when the gateway has forgotten its triggers: one that a PLC leaves standing fires again.
+  void allow_one_more_run();
 
  private:
   struct Command {

@@ -72,6 +72,7 @@ bool FieldDevice::answer_objection(ByteView frame) {
       !plan.model.outputs[objected_].is_written_by(frame)) {
     return false;
   }
+  last_objection_[objected_] = now();
   if (objection_ != Objection::ignores) {
     transmit_(plan.model.refusal(frame, objection_ == Objection::is_busy), 2ms);
   }
@@ -111,7 +112,9 @@ void FieldDevice::receive(ByteView frame) {
     look(accident != Accident::damaged_request || model.has_checksum);
     if (const auto token =
             model.command ? model.command->run_by(bytes, before, state_) : std::nullopt) {
-      commands.has_run(*token, now() > disturbed_until_ + time_to_recover);
+      commands.has_run(
+          *token, now() > disturbed_until_ + time_to_recover,
+          [this](std::size_t output) { return now() < last_objection_[output] + time_to_recover; });
     }
     if (auto call = std::exchange(on_next_change, nullptr)) {
       world_.time.after(world_.dice.between(0ms, 30ms), std::move(call));
@@ -153,6 +156,9 @@ void FieldDevice::lose_power(Duration duration) {
     world_.note(plan.name, "device: its power is back");
     is_powered_ = true;
     simulator_->power_on(*this);
+    if (plan.model.command && plan.model.command->is_repeated_after_restart) {
+      commands.allow_one_more_run();
+    }
     look(false);
     schedule_wake();
   });

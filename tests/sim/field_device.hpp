@@ -80,6 +80,8 @@ class FieldDevice final : private Wire {
   std::optional<Accident> reply_accident_;
   Objection objection_ = Objection::none;
   std::size_t objected_ = 0;
+  /// By output.
+  std::map<std::size_t, Time> last_objection_;
 };
 
 }  // namespace regbridge::sim

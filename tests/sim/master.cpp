@@ -180,7 +180,8 @@ std::optional<Token> Master::read_reading(std::size_t reading, bool through_layo
                            : read_at(layout_unit, function::read_holding_registers,
                                      plan_.layout_address(), 1, true);
     // The layout has zeros where a device has been taken out.
-    token = words && (words->front() != 0 || plant_.serves(device_))
+    token = words && (words->front() != 0 ||
+                      (plant_.serves(device_) && plant_.last_upheaval() < asked - 10ms))
                 ? std::optional<Token>{words->front()}
                 : std::nullopt;
   } else {

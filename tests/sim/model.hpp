@@ -50,6 +50,8 @@ struct CommandModel {
   /// The token of the command that this frame has run, given the state before and after it.
   std::function<std::optional<Token>(ByteView, const Snapshot&, const Snapshot&)> run_by;
   bool is_confirmed = true;
+  /// A device that has restarted asks for it as if it had never had it.
+  bool is_repeated_after_restart = false;
 };
 
 struct EventModel {

@@ -330,7 +330,7 @@ DeviceModel uaclip_terminal(bool has_dialog) {
                                 ? std::optional{token}
                                 : std::nullopt;
                    },
-                   false};
+                   false, true};
   return model;
 }
 

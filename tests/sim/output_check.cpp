@@ -87,14 +87,16 @@ void OutputCheck::write_sent(std::size_t output, Token token) {
   auto& state = outputs_[output];
   state.is_written_by_page = !has_seen_master_;
   state.newest = state.newest == token ? state.newest : std::nullopt;
-  state.pending =
-      Pending{.token = token, .has_landed = state.held == token, .is_first = !has_answered_master_};
+  state.pending = Pending{.token = token,
+                          .has_landed = state.held == token,
+                          .is_first = !has_answered_master_,
+                          .sent = world_.now()};
 }
 
 void OutputCheck::write_ended(std::size_t output, Answer answer, bool is_on_disk) {
   auto& state = outputs_[output];
   const auto& model = plan_.model.outputs[output];
-  const auto [token, has_landed, is_first, has_been_sent, is_outdated] =
+  const auto [token, has_landed, is_first, has_been_sent, is_outdated, sent] =
       *std::exchange(state.pending, std::nullopt);
   // A retained value that the first master wants otherwise is not sent, even if that write fails.
   state.may_be_unset =
@@ -106,6 +108,9 @@ void OutputCheck::write_ended(std::size_t output, Answer answer, bool is_on_disk
     const bool may_be_repeat = state.may_hold.contains(token);
     state.is_promised =
         !has_landed && (may_be_repeat ? state.is_promised && state.may_hold.size() == 1 : true);
+    // Without a confirmation, the gateway takes a write as delivered to a device that has
+    // restarted.
+    state.is_promised = state.is_promised && (model.is_confirmed || !state.is_lost);
     state.has_had_failsafe = false;
     state.may_hold.clear();
     state.may_be_unset = false;
@@ -118,6 +123,11 @@ void OutputCheck::write_ended(std::size_t output, Answer answer, bool is_on_disk
     allow(state, token);
     if (is_new && has_been_sent) {
       state.may_drive = {token};
+    }
+    if (const auto failsafe = failsafe_of(output);
+        failsafe && plan_.watchdog > 0s && world_.now() >= sent + plan_.watchdog) {
+      allow(state,
+            *failsafe);  // the watchdog may have run out while the answer waited for the disk
     }
   } else if (has_landed && model.sharing == Sharing::observed) {
     allow(state, token);  // it is read back, and passes for the operator's entry
@@ -192,7 +202,8 @@ void OutputCheck::service_begins() {
   }
   is_served_ = true;
   has_expired_ = false;
-  has_seen_master_ = has_answered_master_ = false;
+  has_seen_master_ = open_requests_ > 0;
+  has_answered_master_ = false;
   fed_at_earliest_ = fed_at_latest_ = world_.now();
 }
 

@@ -76,6 +76,7 @@ class OutputCheck {
     bool has_been_sent = false;
     /// The device has been shut down while the answer waited for the disk.
     bool is_outdated = false;
+    Time sent;
   };
   struct State {
     Token held = 0;

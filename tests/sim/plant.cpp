@@ -54,7 +54,7 @@ void Plant::end_service(FieldDevice& device, bool has_crashed) {
   device.outputs.service_ends(kept);
   device.line_failed(0s);
   if (kept == Kept::nothing || kept == Kept::something_older) {
-    device.commands.triggers_forgotten();
+    device.commands.allow_one_more_run();
     device.events.excuse_since(Time{});
     ++fresh_starts_[&device];
   }

@@ -26,8 +26,8 @@ TEST(Calls, RunOnceAndLeaveAPlcsRegistersAlone) {
 TEST(Calls, ShowInTheRegistersUntilAMasterUsesTheCommand) {
   ProbePlant plant("write_mode: queued");
   plant.ask(1, hex("64 001F 001E 01 0009"));
-  EXPECT_EQ(plant.ask(1, hex("03 001E 0005")), hex("03 0A 0009 0000 0001 0000 0009"));
-  plant.set("go.trigger", 1);
+  EXPECT_EQ(plant.ask(1, hex("03 001E 0005")), hex("03 0A 0000 0000 0001 0000 0009"));
+  plant.ask(1, hex("10 001E 0002 04 0005 0001"));
   EXPECT_EQ(plant.number("go.done"), 0);
 }
 

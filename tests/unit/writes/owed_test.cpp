@@ -210,6 +210,85 @@ TEST(OwedValues, TheirCountMakesWayForAPointBehindTheStatusBlock) {
   EXPECT_EQ(plant.ask(255, hex("03 03FE 0001")), hex("03 02 0001"));
 }
 
+TEST(OwedValues, AFailSafeValueThatKeepsFailingStopsNoCommand) {
+  ProbePlant plant("watchdog: 1s, failsafe: {words: [0]}");
+  plant.answer = "no";
+  plant.run(5s);
+  plant.answer = "ok";
+  EXPECT_EQ(plant.fire("go", {{"speed", 1}}), Exception::none);
+}
+
+TEST(OwedValues, AnOperatorsEntryReplacesOneThatTheDeviceRefuses) {
+  Plant plant({"adapter: agte-hmi, unit: 1, write_mode: queued, vps: [{name: a, vp: 1}]"});
+  plant.await_online();
+  plant.line.script = [](const Bytes& frame) { return frame[3] == 0x82; };
+  plant.set("a", 150);
+  plant.run(8s);
+  plant.operate({"enter", {{"vp", "1"}, {"value", "42"}}});
+  plant.run(1s);
+  plant.line.script = {};
+  plant.run(10s);
+  EXPECT_EQ(plant.number("a"), 42);
+  EXPECT_EQ(plant.number("status.undelivered"), 0);
+}
+
+TEST(OwedValues, AnIgnoredArrayHoldsUpNeitherAnotherOutputNorAnotherUnit) {
+  for (const bool at_shutdown : {false, true}) {
+    Plant plant({"adapter: modbus, unit: 1, framing: tcp, timeout: 300ms, watchdog: 1s, "
+                 "failsafe_on_shutdown: true,"
+                 "failsafe: {valves: 1, motor: 5}, points: [{name: valves, address: 0, count: 16, "
+                 "access: w},"
+                 "{name: motor, address: 20, access: w}, {name: level, address: 30}]",
+                 "adapter: modbus, unit: 2, framing: tcp"},
+                {.port = "tcp: 192.0.2.1:502"});
+    plant.line.script = [](const Bytes& frame) {
+      return frame[6] == 1 && frame[7] > 4 && frame[9] < 16;
+    };
+    plant.await_online();
+    at_shutdown ? plant.restart_gateway() : plant.run(1700ms);
+    EXPECT_EQ(plant.state()["holding"].items[20].number, 5) << at_shutdown;
+    const auto asked = plant.line.now();
+    EXPECT_EQ(plant.ask(2, hex("06 0000 0001")), hex("06 0000 0001"));
+    EXPECT_LT(plant.line.now() - asked, 500ms);
+  }
+}
+
+TEST(OwedValues, OnlyAConfirmedWriteFromElsewhereReplacesAFailSafeValue) {
+  Plant plant(
+      {"adapter: modbus, unit: 1, watchdog: 1s, failsafe: {a: 5}, points: [{name: a, address: 0, "
+       "access: w}]",
+       "adapter: modbus, unit: 2, address: 1, broadcast: reply"});
+  plant.line.script = [&](const Bytes& frame) {
+    plant.line.transmit(
+        frame[0] == 0 ? Bytes{} : frame_of(modbus::Message{.address = 1, .pdu = hex("86 04")}));
+    return true;
+  };
+  plant.run(10s);
+  plant.ask(0, hex("06 0000 0001"));
+  plant.ask(2, hex("06 0000 0001"));
+  EXPECT_EQ(plant.number("status.undelivered"), 1);
+  plant.line.script = {};
+  plant.ask(2, hex("06 0000 0002"));
+  plant.run(10s);
+  EXPECT_EQ(plant.state()["holding"].items[0].number, 2);
+}
+
+TEST(OwedValues, ASignThatOnlyGarblesIsOfflineAndIsAskedWithBackOff) {
+  Plant plant({"adapter: mp-sign, unit: 1, write_mode: queued"});
+  plant.line.script = [&](const Bytes& frame) {
+    auto reply =
+        frame_of(modbus::Message{.address = 1, .pdu = to_bytes(ByteView(frame).subspan(1, 5))});
+    reply.back() ^= 1U;
+    plant.line.transmit(reply);
+    return true;
+  };
+  plant.await_online();
+  plant.set("var_a", 1);
+  plant.run(20s);
+  EXPECT_EQ(plant.number("status.online"), 0);
+  EXPECT_LT(plant.line.sent.size(), 15);
+}
+
 /// As after a start with these rows in the state file.
 void restart_from_file(ProbePlant& plant) {
   auto rows = export_rows(plant.points());
@@ -240,6 +319,17 @@ TEST(RetainedValues, AreNotSentBeforeAFirstWriteThatReplacesThem) {
   plant.set("words", 0);
   plant.run(1s);
   EXPECT_THAT(plant.writes(), ElementsAre("words0=0"));
+}
+
+TEST(RetainedValues, AreForgottenIfTheFirstWriteFailsToReplaceThem) {
+  ProbePlant plant("watchdog: 1min, failsafe: {words: [0]}");
+  plant.set("words", 5);
+  restart_from_file(plant);
+  plant.answer = "no";
+  EXPECT_EQ(plant.set("words", 6), Exception::device_failure);
+  plant.run(1s);
+  EXPECT_THAT(plant.writes(), ElementsAre("words0=6"));
+  EXPECT_EQ(plant.number("words"), 0);
 }
 
 }  // namespace
