@@ -28,7 +28,9 @@ class Router {
   [[nodiscard]] const std::string& name_of(UnitId unit) const { return routes_[unit].name; }
   /// Null for a forwarded unit, and for one that is not there.
   [[nodiscard]] Readable* readable(UnitId unit);
-  [[nodiscard]] bool knows(UnitId unit) { return unit == gateway_id_ || !name_of(unit).empty(); }
+  [[nodiscard]] bool knows(UnitId unit) const {
+    return unit == gateway_id_ || !name_of(unit).empty();
+  }
   [[nodiscard]] bool is_answered(UnitId unit) const { return unit != 0 || answer_broadcasts_; }
   [[nodiscard]] Time now() const { return host_.now(); }
 

@@ -19,11 +19,11 @@ std::vector<std::vector<std::byte>> spare_stacks;
 
 }  // namespace
 
-Context::Context() {
 #if defined(__SANITIZE_THREAD__)
-  sanitizer_state_ = __tsan_get_current_fiber();
+Context::Context() : sanitizer_state_(__tsan_get_current_fiber()) {}
+#else
+Context::Context() = default;
 #endif
-}
 
 Context::Context(std::function<void()> body) : body_(std::move(body)), stack_size_(stack_size) {
   if (spare_stacks.empty()) {

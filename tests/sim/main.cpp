@@ -138,10 +138,11 @@ int run(int argc, char** argv) {
   std::uint64_t failures = 0;
   auto seed = first;
   for (; seed < first + seeds || to_seconds(tally.time) < hours * 3600; ++seed) {
-    if (const auto finding = run_seed(seed, tally); finding && !keep_going) {
-      explain(seed, *finding);
-      return 1;
-    } else if (finding) {
+    if (const auto finding = run_seed(seed, tally)) {
+      if (!keep_going) {
+        explain(seed, *finding);
+        return 1;
+      }
       std::cout << fmt::format("Seed {} fails, at {}: {}\n", seed, finding->violation.subject,
                                finding->violation.text);
       ++failures;
