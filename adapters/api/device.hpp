@@ -23,6 +23,13 @@ struct OutputState {
   [[nodiscard]] bool is_due() const { return std::ranges::count(due, true) > 0; }
 };
 
+/// How far another unit's write to the same device has got.
+enum class ForeignWrite {
+  begun,        ///< The device may still refuse it. Queued writes and fail-safe values stay owed.
+  unconfirmed,  ///< The device may have carried it out. Only fail-safe values stay owed.
+  confirmed,
+};
+
 /// The state of all outputs of one unit.
 struct Outputs {
   std::vector<OutputState> states;
@@ -66,9 +73,10 @@ class Device {
   virtual void forget(Output output) = 0;
   /// Like `forget`, for the elements from `begin` up to but not including `end`.
   virtual void forget_elements(Output output, std::size_t begin, std::size_t end) = 0;
-  /// A write from elsewhere may or may not have reached these elements. They are forgotten, except
-  /// for fail-safe values and queued writes that have not been delivered yet.
-  virtual void doubt_elements(Output output, std::size_t begin, std::size_t end) = 0;
+  /// Another unit writes to these elements of the same device. They are forgotten, except for the
+  /// undelivered values that `stage` spares.
+  virtual void overwritten(Output output, std::size_t begin, std::size_t end,
+                           ForeignWrite stage) = 0;
   /// Reports that the device has lost this output. The gateway sends the output again.
   virtual void resend(Output output) = 0;
 

@@ -83,12 +83,13 @@ class Described final : public Adapter {
     }
     Status status;
     for (auto write = due.begin(); status && write != due.end(); ++write) {
-      // If a later write expects a reply, wait for this write's error reply. Otherwise the later
-      // write would take that error for its own.
-      const bool urgent = outputs.failsafe && std::all_of(write, due.end(), [](const auto& each) {
-                            return each.first->replies.empty();
-                          });
-      status = exchanger_.run(session, *write->first, write->second, urgent);
+      // Fail-safe values follow each other quickly, since the last one's wait covers them all. But
+      // a write that expects a reply would take an earlier write's error for its own.
+      const bool is_last = write + 1 == due.end();
+      const bool hurries =
+          outputs.failsafe && (is_last ? outputs.last_chance : (write + 1)->first->replies.empty());
+      using enum Exchanger::ErrorWait;
+      status = exchanger_.run(session, *write->first, write->second, hurries ? brief : full);
     }
     return status;
   }

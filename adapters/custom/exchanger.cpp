@@ -42,7 +42,8 @@ Exchanger::Exchanger(const Protocol& protocol, const Points& points, const Setti
       timeout_(timeout.duration()),
       error_timeout_(timeout.given ? timeout_ : time_for_error) {}
 
-Status Exchanger::run(Session& session, const Exchange& exchange, Captures& captures, bool urgent) {
+Status Exchanger::run(Session& session, const Exchange& exchange, Captures& captures,
+                      ErrorWait wait) {
   const auto request = protocol_.request_for(exchange, captures);
   if (!request) {
     return request;
@@ -54,9 +55,7 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
     status = link.send(to_bytes(*request));
     // Wait for an error reply. Otherwise the error would be blamed on the next request, which the
     // device may well carry out.
-    const auto verdict = status && !urgent && !protocol_.errors.empty()
-                             ? await(link, nullptr, nullptr, exchange, captures)
-                             : status;
+    const auto verdict = status ? await_error(link, exchange, captures, wait) : status;
     // An error reply to a start-up line is ignored. A line that wakes the device, or ends a
     // half-received command, often causes one.
     const bool excused = exchange.kind == Exchange::Kind::startup && verdict.is(Fault::refused);
@@ -65,7 +64,7 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   auto reply = exchange.replies.begin();
   for (; status && reply != exchange.replies.end(); ++reply) {
     status = await(link, reply == exchange.replies.begin() ? &*request : nullptr, &*reply, exchange,
-                   captures);
+                   captures, {exchange.timeout});
   }
   if (status && !protocol_.echoes(exchange, sent, captures)) {
     status = other_values();
@@ -79,7 +78,8 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   unanswered_ = &exchange;
   late_frames_ = cut_short ? exchange.replies.size() : 0;
   late_until_ = session.device.now() + late_timeouts * exchange.timeout.value_or(timeout_);
-  if (auto waited = cut_short ? let_pass(link, exchange) : Status{}; !waited) {
+  if (auto waited = cut_short ? let_pass(link, exchange.timeout.value_or(timeout_)) : Status{};
+      !waited) {
     return waited;
   }
   const auto event =
@@ -90,13 +90,29 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   return status ? delivered : status;
 }
 
-Status Exchanger::let_pass(Link& link, const Exchange& exchange) const {
+Status Exchanger::await_error(Link& link, const Exchange& exchange, Captures& captures,
+                              ErrorWait wait) {
+  const bool follows_others = std::exchange(was_brief_, wait == ErrorWait::brief);
+  if (protocol_.errors.empty()) {
+    return {};
+  }
+  const auto full = exchange.timeout.value_or(error_timeout_);
+  const auto time = wait == ErrorWait::brief ? std::min<Duration>(full, time_for_error) : full;
+  auto status = await(link, nullptr, nullptr, exchange, captures, {time});
+  // Each of the exchanges may have an error reply.
+  const auto waited = status.is(Fault::refused) && follows_others && wait == ErrorWait::full
+                          ? let_pass(link, time)
+                          : Status{};
+  return waited ? status : waited;
+}
+
+Status Exchanger::let_pass(Link& link, Duration time) const {
   const Status status = link.listen(
       [this](ByteView bytes, bool silent) {
         const auto cut = protocol_.envelope.cut(view_of(bytes), silent);
         return cut.kind == Cut::Kind::frame ? Cut::skip(cut.size) : cut;
       },
-      {exchange.timeout.value_or(timeout_)});
+      {time});
   return is_silence(status) ? Status{} : status;
 }
 
@@ -113,7 +129,7 @@ bool Exchanger::take_late_reply(std::string_view frame, const Incoming& unasked,
 }
 
 Status Exchanger::await(Link& link, const std::string* request, const Incoming* reply,
-                        const Exchange& exchange, Captures& captures) {
+                        const Exchange& exchange, Captures& captures, const Wait& wait) {
   const auto& envelope = protocol_.envelope;
   const auto candidates = protocol_.answers(reply);
   std::optional<Error> mismatch;
@@ -140,11 +156,8 @@ Status Exchanger::await(Link& link, const std::string* request, const Incoming* 
     mismatch = mismatch.value_or(understood.error());
     return Cut::skip(envelope.next_start(frame));
   };
-  const auto frame =
-      request != nullptr
-          ? link.exchange(to_bytes(*request), framer, {exchange.timeout})
-          : link.listen(framer, {reply != nullptr ? exchange.timeout
-                                                  : exchange.timeout.value_or(error_timeout_)});
+  const auto frame = request != nullptr ? link.exchange(to_bytes(*request), framer, wait)
+                                        : link.listen(framer, wait);
   if (!frame) {
     return mismatch && is_silence(frame) ? *mismatch : frame.error();
   }

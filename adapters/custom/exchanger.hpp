@@ -12,20 +12,25 @@ inline std::string_view view_of(ByteView bytes) {
 
 class Exchanger {
  public:
+  /// How long an exchange that expects no reply listens for an error reply.
+  enum class ErrorWait { full, brief };
+
   Exchanger(const Protocol& protocol, const Points& points, const Setting& timeout);
 
   /// On entry, `captures` holds the request's values. On return, it holds the values from the
-  /// replies. An `urgent` exchange that expects no reply does not wait for an error reply either.
-  Status run(Session& session, const Exchange& exchange, Captures& captures, bool urgent = false);
+  /// replies.
+  Status run(Session& session, const Exchange& exchange, Captures& captures,
+             ErrorWait wait = ErrorWait::full);
   /// Whether a frame that matches `unasked` is really a late reply to the last exchange.
   bool take_late_reply(std::string_view frame, const Incoming& unasked, Time now);
 
  private:
   /// Sends the request, if any. Without `reply`, only an error is awaited.
   Status await(Link& link, const std::string* request, const Incoming* reply,
-               const Exchange& exchange, Captures& captures);
+               const Exchange& exchange, Captures& captures, const Wait& wait);
+  Status await_error(Link& link, const Exchange& exchange, Captures& captures, ErrorWait wait);
   /// Skips the rest of a reply that may still be arriving, up to the end of a frame.
-  Status let_pass(Link& link, const Exchange& exchange) const;
+  Status let_pass(Link& link, Duration time) const;
 
   const Protocol& protocol_;
   const Points& points_;
@@ -33,6 +38,8 @@ class Exchanger {
   const Duration timeout_;
   const Duration error_timeout_;
   Time quiet_until_;
+  /// The exchange before this one has listened only briefly for its error reply.
+  bool was_brief_ = false;
   /// The last exchange. Up to `late_frames_` of its reply frames may still arrive before
   /// `late_until_`.
   const Exchange* unanswered_ = nullptr;

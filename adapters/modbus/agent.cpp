@@ -94,7 +94,7 @@ class Agent final : public Client {
     bool has_failed = false;
   };
 
-  void overwritten(Device& device, ByteView request, bool is_confirmed) override {
+  void overwritten(Device& device, ByteView request, ForeignWrite stage) override {
     const auto [table, begin, end] = target_of(request);
     for (const auto& point : points_) {
       if (point.table != table || point.field.address >= end ||
@@ -108,8 +108,7 @@ class Agent final : public Client {
             point.field.type == Type::text ? point.field.size() : width_of(point.field.type);
         const auto from = (std::max(begin, first) - first) / width;
         const auto to = (end - first + width - 1) / width;
-        is_confirmed ? device.forget_elements(*point.output, from, to)
-                     : device.doubt_elements(*point.output, from, to);
+        device.overwritten(*point.output, from, to, stage);
       }
       for (const auto& group : groups_) {
         if (group.table == table && group.parts.front().begin() < end &&

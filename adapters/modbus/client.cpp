@@ -65,7 +65,7 @@ Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
 
   const bool read = is_pure_read(request);
   if (!read) {
-    announce_write(peer_.address, request, false);
+    announce_write(peer_.address, request, ForeignWrite::begun);
   }
   bool damaged = false;
   const Framer framer = [&](ByteView bytes, bool silent) {
@@ -80,9 +80,12 @@ Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
     outstanding_.answered(message, began, now + late_reply_);
     auto reply = pdu_in(peer_.framing, *frame);
     if (!read && exception_in(reply) == Exception::none) {
-      announce_write(peer_.address, request, true);
+      announce_write(peer_.address, request, ForeignWrite::confirmed);
     }
     return reply;
+  }
+  if (!read && session.link.has_sent()) {
+    announce_write(peer_.address, request, ForeignWrite::unconfirmed);
   }
   // After a damaged reply, no further reply is expected, unless the damaged one may have answered
   // an earlier request.
@@ -95,25 +98,28 @@ Result<Bytes> Client::ask(Session& session, ByteView request, Manner manner) {
   return frame.error();
 }
 
-void Client::announce_write(std::uint8_t address, ByteView request, bool is_confirmed) {
+void Client::announce_write(std::uint8_t address, ByteView request, ForeignWrite stage) {
   for (const auto& [client, device] : bus_.clients) {
     if (address == 0 || client->peer_.address == address) {
       client->outstanding_.note_write();
       if (client != this) {
-        client->overwritten(*device, request, is_confirmed);
+        client->overwritten(*device, request, stage);
       }
     }
   }
 }
 
 Status Client::send_to_all(Session& session, ByteView request) {
-  announce_write(0, request, false);
+  announce_write(0, request, ForeignWrite::begun);
   Duration slowest{};
   for (const auto& [client, device] : bus_.clients) {
     slowest = std::max(slowest, client->peer_.turnaround);
   }
   auto status =
       session.link.send(frame_of({peer_.framing, 0, to_bytes(request), bus_.transaction++}));
+  if (session.link.has_sent()) {
+    announce_write(0, request, ForeignWrite::unconfirmed);
+  }
   return status ? session.link.pause(slowest) : status;
 }
 

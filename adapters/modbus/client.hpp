@@ -50,9 +50,9 @@ class Client : public Adapter {
   Result<Bytes> ask(Session& session, ByteView request, Manner manner = Manner::normal);
   /// Broadcasts a request, then waits for the longest turnaround time on the port.
   Status send_to_all(Session& session, ByteView request);
-  /// Another unit is sending this write to the slave. If the slave confirms it, a second call
-  /// follows.
-  virtual void overwritten(Device& /*device*/, ByteView /*request*/, bool /*is_confirmed*/) {}
+  /// Another unit is sending this write to the slave. A second call follows, unless the slave
+  /// refuses it.
+  virtual void overwritten(Device& /*device*/, ByteView /*request*/, ForeignWrite /*stage*/) {}
 
  private:
   /// What the clients on a port share. Two units may stand for the same slave.
@@ -65,7 +65,7 @@ class Client : public Adapter {
   };
 
   /// Tells the clients of the slave at `address` about a write. Address 0 means every slave.
-  void announce_write(std::uint8_t address, ByteView request, bool is_confirmed);
+  void announce_write(std::uint8_t address, ByteView request, ForeignWrite stage);
 
   const Peer peer_;
   const Duration timeout_;

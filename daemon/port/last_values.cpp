@@ -49,8 +49,11 @@ Status LastValues::send(PointUnit& unit, Duration time_left) {
   for (const auto& each : recipients_) {
     elements += each.unit->status().undelivered;
   }
-  // A try that gets no answer has to leave time for the others.
-  const auto budget = elements > 1 || recipient.needs_start ? time_left / 2 : time_left;
+  // A try that gets no answer has to leave time for the others. A device that is only slow gets
+  // the time that it usually needs.
+  const auto usual = recipient.was_away ? 0s : unit.reply_time() * 5 / 4;
+  const auto budget =
+      elements > 1 || recipient.needs_start ? std::max(time_left / 2, usual) : time_left;
   const bool is_first = unit.points().lock().writes.owed.next(OwedRound::first).has_value();
   auto status = std::exchange(recipient.needs_start, false)
                     ? unit.start_adapter(budget)

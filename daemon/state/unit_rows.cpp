@@ -8,6 +8,7 @@ enum OutputPart : std::size_t { wanted_part, written_part, known_part, target_pa
 /// `marks_part` has the sum of these for each element.
 constexpr int promised_mark = 1;
 constexpr int held_mark = 2;
+constexpr int failsafe_mark = 4;
 
 std::string half_row(const Field& field, std::size_t offset) {
   return "half " + field.name + " " + std::to_string(offset);
@@ -15,9 +16,18 @@ std::string half_row(const Field& field, std::size_t offset) {
 
 int marks_of(const WriteQueue& writes, Element element) {
   const auto state = writes.view().table().state(element);
-  const bool waits_in_queue = state == SyncState::owed && writes.owed.find(element) == nullptr;
-  return (waits_in_queue || writes.upkeep.is_promised(element) ? promised_mark : 0) +
-         (state == SyncState::held ? held_mark : 0);
+  if (writes.view().waits_in_queue(element)) {
+    return promised_mark;
+  }
+  return (writes.upkeep.is_promised(element) ? promised_mark : 0) +
+         (state == SyncState::held ? held_mark : 0) +
+         (writes.upkeep.origin_of(element) == Origin::failsafe ? failsafe_mark : 0);
+}
+
+Origin origin_by(int marks) {
+  return (marks & failsafe_mark) != 0   ? Origin::failsafe
+         : (marks & promised_mark) != 0 ? Origin::queued
+                                        : Origin::restore;
 }
 
 // No waiting command is kept, so the writes behind them count as having taken effect.
@@ -96,7 +106,7 @@ void import_outputs(Image& image, WriteQueue& writes, UnitSnapshot& rows, RowSou
       const Element element{output, index};
       const bool has_mark = row.size() > marks_part && index < row[marks_part].numbers.size();
       const int marks = has_mark ? row[marks_part].integer(index) : 0;
-      const auto origin = (marks & promised_mark) != 0 ? Origin::queued : Origin::restore;
+      const auto origin = origin_by(marks);
       if (!row[known_part].flag(index)) {
         continue;
       }

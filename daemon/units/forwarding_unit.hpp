@@ -29,7 +29,8 @@ class ForwardingUnit final : public Unit {
   [[nodiscard]] Outputs outputs() const override { return {}; }
   void forget(Output /*output*/) override {}
   void forget_elements(Output /*output*/, std::size_t /*begin*/, std::size_t /*end*/) override {}
-  void doubt_elements(Output /*output*/, std::size_t /*begin*/, std::size_t /*end*/) override {}
+  void overwritten(Output /*output*/, std::size_t /*begin*/, std::size_t /*end*/,
+                   ForeignWrite /*stage*/) override {}
   void resend(Output /*output*/) override {}
   void hasten(Poll /*poll*/, Duration /*within*/) override {}
 

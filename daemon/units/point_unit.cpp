@@ -271,11 +271,11 @@ void PointUnit::forget_elements(Output output, std::size_t begin, std::size_t en
   points_->lock().image.outputs.forget(index_of(output), begin, end);
 }
 
-void PointUnit::doubt_elements(Output output, std::size_t begin, std::size_t end) {
+void PointUnit::overwritten(Output output, std::size_t begin, std::size_t end, ForeignWrite stage) {
   const auto access = points_->lock();
   const auto count = access.image.outputs.entries().at(index_of(output)).states.size();
   for (auto index = begin; index < std::min(end, count); ++index) {
-    access.writes.upkeep.forget_unless_promised({index_of(output), index});
+    access.writes.upkeep.overwritten({index_of(output), index}, stage);
   }
 }
 

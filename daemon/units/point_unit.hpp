@@ -42,7 +42,7 @@ class PointUnit final : public Unit {
   [[nodiscard]] Outputs outputs() const override;
   void forget(Output output) override { forget_elements(output, 0, SIZE_MAX); }
   void forget_elements(Output output, std::size_t begin, std::size_t end) override;
-  void doubt_elements(Output output, std::size_t begin, std::size_t end) override;
+  void overwritten(Output output, std::size_t begin, std::size_t end, ForeignWrite stage) override;
   void resend(Output output) override;
   void hasten(Poll poll, Duration within) override {
     polls_.hasten(index_of(poll), now() + within);

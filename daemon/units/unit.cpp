@@ -111,6 +111,7 @@ Unit::CallResult Unit::call(const std::function<Status(Session&)>& action, OnSil
   if (unanswered(status)) {
     note_silence(status.error(), on_silence, began);
   } else if (harmless(status) && activity.frames_received > 0) {
+    reply_time_ = (now() - began) / activity.frames_received;
     health_.answered();
     handle(UnitEvent::answered);
     note_heard();

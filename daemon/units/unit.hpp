@@ -34,6 +34,8 @@ class Unit : public Device {
   [[nodiscard]] virtual PointUnit* with_points() { return nullptr; }
 
   [[nodiscard]] Adapter& adapter() const { return *declared_.adapter; }
+  /// How long the device took over each reply, when it last answered.
+  [[nodiscard]] Duration reply_time() const { return reply_time_; }
   /// Goes up whenever the device restarts.
   [[nodiscard]] std::uint64_t incarnation() const { return incarnation_; }
 
@@ -116,6 +118,7 @@ class Unit : public Device {
   Contact contact_ = Contact::none;
   Health health_;
   Note offline_cause_;
+  Duration reply_time_{};
   Time rests_until_;
   Time next_start_;
   Time next_complaint_;

@@ -40,10 +40,14 @@ void OutputUpkeep::apply_failsafe(const std::vector<Write>& values, Time now) {
       table_.apply(edit, SyncState::owed, !image_.declared.outputs[edit.output].is_published());
       for (const auto element : edit.due_elements()) {
         owed_.add(element, Origin::failsafe, now);
+        failsafe_elements_.insert(element);
       }
     }
   }
   owed_.drop_settled();
+  // Of outputs that exclude each other, only the last one counts.
+  std::erase_if(failsafe_elements_,
+                [this](Element element) { return table_.state(element) == SyncState::unset; });
 }
 
 std::set<Element> OutputUpkeep::guarded() const {
@@ -106,20 +110,18 @@ void OutputUpkeep::promise_repeats(const OutputEdit& edit) {
   }
 }
 
-void OutputUpkeep::forget_unless_promised(Element element) {
-  if (table_.state(element) != SyncState::unset && !is_promised(element)) {
+void OutputUpkeep::overwritten(Element element, ForeignWrite stage) {
+  const bool stays = stage == ForeignWrite::begun ? is_promised(element)
+                                                  : stage == ForeignWrite::unconfirmed &&
+                                                        origin_of(element) == Origin::failsafe;
+  if (!stays && table_.state(element) != SyncState::unset) {
     table_.forget(element.output, element.index, element.index + 1);
   }
 }
 
 bool OutputUpkeep::keeps_failsafe() const {
-  return std::ranges::all_of(image_.rules.failsafe, [this](const Write& write) {
-    return std::ranges::all_of(image_.plan(write, table_).outputs, [this](const OutputEdit& edit) {
-      const auto& states = table_.entries()[edit.output].states;
-      return std::ranges::equal(edit.touched, states, [](bool touched, SyncState state) {
-        return !touched || state != SyncState::unset;
-      });
-    });
+  return std::ranges::none_of(failsafe_elements_, [this](Element element) {
+    return table_.state(element) == SyncState::unset;
   });
 }
 
@@ -214,18 +216,27 @@ void OutputUpkeep::device_started(Time now) {
   owed_.hurry(now);
 }
 
-bool OutputUpkeep::is_promised(Element element) const {
+std::optional<Origin> OutputUpkeep::origin_of(Element element) const {
   if (table_.state(element) == SyncState::held) {
-    return rule_for(held_.at(element)).promised;
+    return held_.at(element);
   }
   const auto* entry = owed_.find(element);
-  return entry != nullptr && rule_for(entry->origin).promised;
+  return entry != nullptr ? std::optional{entry->origin} : std::nullopt;
+}
+
+bool OutputUpkeep::is_promised(Element element) const {
+  const auto origin = origin_of(element);
+  return origin && rule_for(*origin).promised;
 }
 
 void OutputUpkeep::device_lost(Time now) {
   next_refresh_ = never;
   if (!image_.rules.restore) {
-    for_each_element(table_, [this](Element element) { forget_unless_promised(element); });
+    for_each_element(table_, [this](Element element) {
+      if (table_.state(element) != SyncState::unset && !is_promised(element)) {
+        table_.forget(element.output, element.index, element.index + 1);
+      }
+    });
   }
   owed_.resend(table_.driven(), Origin::restore, now);
   if (watchdog_.state() == Watchdog::State::expired) {

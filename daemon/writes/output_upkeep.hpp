@@ -36,9 +36,11 @@ class OutputUpkeep {
   void drop_overruled();
   /// A queued write that repeats a value which is being restored makes a promise of it.
   void promise_repeats(const OutputEdit& edit);
-  void forget_unless_promised(Element element);
+  void overwritten(Element element, ForeignWrite stage);
   /// False if the adapter has had a fail-safe value forgotten.
   [[nodiscard]] bool keeps_failsafe() const;
+  /// Nothing unless the element is owed or held.
+  [[nodiscard]] std::optional<Origin> origin_of(Element element) const;
   /// As RetryRule::promised, for an element that is owed or held.
   [[nodiscard]] bool is_promised(Element element) const;
   /// Refreshes if the time has come, and returns when it will next.
@@ -75,6 +77,8 @@ class OutputUpkeep {
   Watchdog watchdog_;
   /// It counts only for elements that the table still has as held.
   std::map<Element, Origin> held_;
+  /// What `apply_failsafe` has set.
+  std::set<Element> failsafe_elements_;
   bool is_shut_down_ = false;
 };
 

@@ -20,15 +20,25 @@ void OutputView::update() {
 
 void OutputView::replay() {
   ahead_.reset();
+  in_queue_.clear();
   for (const auto& entry : entries_) {
     if (entry.is_answered() && !entry.plan.outputs.empty()) {
       auto& ahead = ahead_ ? *ahead_ : ahead_.emplace(image_.outputs);
       for (const auto& edit : entry.edits_for(image_, ahead)) {
         ahead.apply(edit, SyncState::owed, true);
+        for (std::size_t index = 0; index < edit.touched.size(); ++index) {
+          if (edit.touched[index]) {
+            in_queue_.insert({edit.output, index});
+          }
+        }
       }
     }
   }
   replayed_ = ahead_ ? ahead_->take_changes().shown : std::set<std::size_t>{};
+}
+
+bool OutputView::waits_in_queue(Element element) const {
+  return in_queue_.contains(element) && table().state(element) == SyncState::owed;
 }
 
 std::size_t OutputView::count_undelivered(const OwedValues& owed) const {

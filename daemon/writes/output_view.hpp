@@ -18,6 +18,8 @@ class OutputView {
   /// Copies what has changed into the registers.
   void update();
   [[nodiscard]] std::size_t count_undelivered(const OwedValues& owed) const;
+  /// Whether the element's value comes from an answered write that has not taken effect yet.
+  [[nodiscard]] bool waits_in_queue(Element element) const;
 
  private:
   void replay();
@@ -28,6 +30,7 @@ class OutputView {
   std::optional<OutputTable> ahead_;
   /// The outputs that those writes change.
   std::set<std::size_t> replayed_;
+  std::set<Element> in_queue_;
   bool is_stale_ = false;
 };
 

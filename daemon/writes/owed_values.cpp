@@ -14,7 +14,8 @@ constexpr Duration longest_pause_if_busy = 1s;
 using State = OwedValues::State;
 
 bool is_in_flight(const OwedValues::Entry& entry) {
-  return entry.state == State::sending || entry.state == State::replaced;
+  return entry.state == State::sending || entry.state == State::outdated ||
+         entry.state == State::replaced;
 }
 
 OwedValues::Round round_of(const OwedValues::Entry& entry) {
@@ -41,7 +42,7 @@ void OwedValues::add(Element element, Origin origin, Time now) {
   }
   entry.origin = origin;
   entry.was_observed = false;
-  if (entry.state == State::sending) {
+  if (is_in_flight(entry)) {
     entry.state = State::replaced;
   } else if (entry.state == State::backing_off) {
     entry.state = State::alone;  // the device may have objected to the old value only
@@ -55,7 +56,7 @@ void OwedValues::resend(const std::vector<Element>& elements, Origin origin, Tim
     auto& entry =
         entries_.try_emplace(element, Entry{.origin = origin, .since = now}).first->second;
     entry.origin = entry.origin == Origin::refresh ? origin : entry.origin;
-    entry.state = entry.state == State::sending ? State::replaced : entry.state;
+    entry.state = entry.state == State::sending ? State::outdated : entry.state;
   }
 }
 
@@ -142,7 +143,7 @@ void OwedValues::finish(Verdict verdict, Time now) {
     if (!is_in_flight(entry)) {
       continue;
     }
-    if (verdict == Verdict::taken && entry.state == State::replaced) {
+    if (verdict == Verdict::taken && entry.state != State::sending) {
       entry = {.origin = entry.origin, .since = now};
     } else if (verdict == Verdict::taken) {
       delivered.push_back(element);
@@ -167,6 +168,9 @@ void OwedValues::note_failure(Element element, Entry& entry, Verdict verdict, Ti
   entry.since = now;
   if (taken_count_ > 1) {
     entry.state = State::alone;  // the failure may have been another element's
+  } else if (entry.state == State::replaced) {
+    entry.failures = std::min(entry.failures + 1, 1000);
+    entry.state = State::alone;  // the device may have objected to the old value only
   } else if (remedy_for(entry.origin, verdict) == Remedy::give_up) {
     table_.set_state(element, SyncState::doubtful);
   } else {

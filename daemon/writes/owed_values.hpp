@@ -17,6 +17,7 @@ class OwedValues {
     alone,        ///< It goes out by itself, because a try together with others has failed.
     backing_off,  ///< It has failed alone. It goes out with the others that have, after a pause.
     sending,
+    outdated,  ///< It is being sent, and has to be sent again even if the device takes it.
     replaced,  ///< It is being sent, and has been given a newer value since.
   };
   struct Entry {

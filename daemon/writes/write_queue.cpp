@@ -17,10 +17,10 @@ bool keeps_failing(const OwedValues::Entry& owed) {
 }
 
 /// A master relies on the values that masters have written. It does not rely on a fail-safe value,
-/// and may need a command to free the output that refuses one.
+/// and may need a command to free the output that refuses one. Their first try goes ahead all the
+/// same.
 bool holds_up_commands(const OwedValues::Entry& owed) {
-  return owed.origin == Origin::failsafe ? owed.failures < failures_that_stop_a_command
-                                         : owed.origin != Origin::refresh;
+  return owed.origin != Origin::failsafe && owed.origin != Origin::refresh;
 }
 
 bool stops_commands(const OwedValues::Entry& owed) {

@@ -77,6 +77,7 @@ void Calm::check_undelivered_shows(Crew& crew) {
     const auto expected = device.outputs.expected(output);
     if (device.objects_to(output) && expected && device.outputs.is_promised(output) &&
         !expected->contains(device.outputs.held(output)) && !device.plan.watchdog_reads &&
+        (!device.outputs.awaits_master() || device.outputs.has_expired()) &&
         Master(plant_, device, "check").read("status.undelivered") == Words{0}) {
       world_.fail(Guarantee::owed_values_arrive, device.plan.name,
                   fmt::format("output {} is owed, but status.undelivered is 0", output));

@@ -54,10 +54,11 @@ void CommandCheck::has_run(Token token, bool outputs_are_sure,
     auto tokens = found->second.outputs[output];
     // What the check has learnt since, such as a watchdog that may have run out, counts too.
     const auto held = outputs_.held(output);
-    // A fail-safe value that keeps failing stops no command.
+    // A fail-safe value that has failed stops no command.
     const auto failsafe = outputs_.failsafe_of(output);
     const bool is_failing_failsafe =
-        failsafe && outputs_.written(output).contains(*failsafe) && objected_lately(output);
+        failsafe && objected_lately(output) &&
+        (outputs_.written(output).contains(*failsafe) || (tokens && tokens->contains(*failsafe)));
     const bool is_excused =
         !outputs_.expected(output) ||
         (outputs_.failsafe_of(output) == held && outputs_.written(output).contains(held)) ||

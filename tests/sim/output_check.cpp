@@ -245,8 +245,8 @@ std::optional<OutputCheck::Tokens> OutputCheck::expected(std::size_t output) {
 
 std::optional<OutputCheck::Tokens> OutputCheck::expected_by_command(std::size_t output) {
   auto tokens = expected(output);
-  if (plan_.watchdog > 0s && !has_answered_master_) {
-    return std::nullopt;  // retained values may still be held back
+  if (awaits_master()) {
+    return std::nullopt;
   }
   if (const auto& pending = outputs_[output].pending; tokens && pending) {
     tokens->insert(pending->token);

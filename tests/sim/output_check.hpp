@@ -65,6 +65,8 @@ class OutputCheck {
   bool has_expired();
   /// The gateway has promised a value, and the device has not had it yet.
   [[nodiscard]] bool is_promised(std::size_t output) const { return outputs_[output].is_promised; }
+  /// Retained values may still be held back.
+  [[nodiscard]] bool awaits_master() const { return plan_.watchdog > 0s && !has_answered_master_; }
 
  private:
   struct Pending {

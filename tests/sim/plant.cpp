@@ -127,6 +127,7 @@ void Plant::reload(const std::vector<Line*>& reopened) {
   process.reload(scenario.config(), [&] {
     world.note("", "the gateway has reloaded");
     is_reloading_ = false;
+    last_upheaval_ = world.now();
     disturb_reopened();
     for (auto* device : devices) {
       if (device->plan.is_present) {

@@ -183,5 +183,19 @@ TEST(Exchanges, FailSafeValuesDoNotWaitForErrors) {
   EXPECT_THAT(device.line.take_sent(), testing::ElementsAre(to_bytes("A0\n"), to_bytes("B0\n")));
 }
 
+TEST(Exchanges, AFailSafeValueThatGetsAnErrorStaysOwed) {
+  Played device(supply("points: {a: {address: 0}, b: {address: 1}}, errors: [{frame: ERR}],"
+                       "writes: [{send: 'A{a:dec}'}, {send: 'B{b:dec}'}]") +
+                ", failsafe: {a: 0, b: 0}, watchdog: 1s");
+  device.replies["A0\n"] = "ERR\n";
+  device.run(3s);
+  EXPECT_EQ(device.number("status.undelivered"), 1);
+  device.replies.clear();
+  device.line.take_sent();
+  device.run(10s);
+  EXPECT_THAT(device.line.take_sent(), testing::ElementsAre(to_bytes("A0\n")));
+  EXPECT_EQ(device.number("status.undelivered"), 0);
+}
+
 }  // namespace
 }  // namespace regbridge::test

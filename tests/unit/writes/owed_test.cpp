@@ -273,6 +273,53 @@ TEST(OwedValues, OnlyAConfirmedWriteFromElsewhereReplacesAFailSafeValue) {
   EXPECT_EQ(plant.state()["holding"].items[0].number, 2);
 }
 
+TEST(OwedValues, ABroadcastReplacesAQueuedWrite) {
+  Plant plant(
+      {"adapter: modbus, unit: 1, write_mode: queued, points: [{name: a, address: 0, access: w}]",
+       "adapter: modbus, unit: 2, address: 1, broadcast: reply"});
+  plant.line.script = [&](const Bytes& /*frame*/) {
+    plant.line.transmit(frame_of(modbus::Message{.address = 1, .pdu = hex("86 06")}));
+    return true;
+  };
+  plant.set("a", 1);
+  plant.run(3s);
+  plant.line.script = {};
+  plant.ask(0, hex("06 0000 0002"));
+  plant.run(10s);
+  EXPECT_EQ(plant.state()["holding"].items[0].number, 2);
+}
+
+TEST(OwedValues, ANewValueDoesNotInheritThePauseOfTheOneOnTheWire) {
+  FussyPlant plant("write_mode: queued");
+  plant.await_online();
+  plant.objected = valve;
+  plant.set("valve", 5);
+  const auto script = plant.line.script;
+  plant.line.script = [&](const Bytes& frame) {
+    const bool objects = script(frame);
+    if (objects && plant.tries == 7) {
+      plant.objected.reset();
+      plant.submit(1, hex("06 0000 0006"));
+    }
+    return objects;
+  };
+  plant.run_until([&] { return plant.tries == 7; });
+  plant.run(1s);
+  EXPECT_EQ(plant.held(valve), 6);
+}
+
+TEST(OwedValues, AFailSafeValueIsStillOneAfterAReload) {
+  ProbePlant plant("watchdog: 1s, failsafe: {words: [0]}");
+  plant.answer = "no";
+  plant.run(5s);
+  plant.set("key.ack", 0);
+  const auto rows = export_rows(plant.points());
+  plant.restart_gateway();
+  import_rows(plant.points(), rows, RowSource::reload, plant.line.now());
+  EXPECT_TRUE(plant.points().lock().writes.owed.any(
+      [](const auto& owed) { return owed.origin == Origin::failsafe; }));
+}
+
 TEST(OwedValues, ASignThatOnlyGarblesIsOfflineAndIsAskedWithBackOff) {
   Plant plant({"adapter: mp-sign, unit: 1, write_mode: queued"});
   plant.line.script = [&](const Bytes& frame) {
