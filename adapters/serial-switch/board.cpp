@@ -11,6 +11,23 @@ constexpr Duration banner_pause = 1s;
 constexpr Duration test_cycle = 6400ms;
 constexpr int max_reply_lines = 32;
 
+/// `lines` are those before the echo.
+Result<Lines> judge_reply(const std::string& instruction, Lines lines) {
+  if (const auto error = std::ranges::find_if(lines, is_error); error != lines.end()) {
+    return Error{Fault::refused, "the board answers " + *error};
+  }
+  // The echo also follows an error. So a line that is no value may be a damaged error.
+  const bool sets_outputs = instruction.starts_with("!s") || instruction.starts_with("!S") ||
+                            instruction.starts_with("!p");
+  const auto odd =
+      std::ranges::find_if(lines, [](const auto& line) { return !line.starts_with('#'); });
+  if (sets_outputs && odd != lines.end()) {
+    return Error{Fault::garbled,
+                 "a damaged reply (" + escaped(odd->substr(0, 60)) + "): check the cable"};
+  }
+  return lines;
+}
+
 }  // namespace
 
 void Board::opened(Device& device, bool was_reset) {
@@ -58,9 +75,7 @@ Result<Lines> Board::read_reply(Session& session, const std::string& instruction
   for (int count = 0; next && count < max_reply_lines; ++count) {
     auto line = line_text(*next);
     if (line == instruction) {
-      const auto error = std::ranges::find_if(lines, is_error);
-      return error == lines.end() ? Result(lines)
-                                  : Error{Fault::refused, "the board answers " + *error};
+      return judge_reply(instruction, std::move(lines));
     }
     id_accepted = line.empty() && lines.empty() && instruction.starts_with("!D");
     const bool echo = line.starts_with('?') || line.starts_with('!');

@@ -203,6 +203,17 @@ TEST_F(SerialSwitch, PassesOnARefusal) {
   EXPECT_THAT(commands(), Contains("[!C]\n"));
 }
 
+TEST(SerialSwitchReplies, ADamagedErrorBeforeTheEchoIsNoConfirmation) {
+  Plant plant({"adapter: serial-switch, unit: 1"});
+  plant.await_online();
+  plant.line.script = [&](const Bytes& frame) {
+    const bool is_pwm = frame[2] == 'p';
+    plant.line.transmit(to_bytes(is_pwm ? "\377COMMAND NOT RECOGNIZED\r\n!p;2;9\r\n" : ""));
+    return is_pwm;
+  };
+  EXPECT_EQ(plant.set("pwm", 9), Exception::no_answer);
+}
+
 TEST(SerialSwitchOverTcp, NeedsNoBanner) {
   Plant plant({"adapter: serial-switch, unit: 1"}, {.port = "tcp: 192.0.2.7:4001"});
   plant.await_online();
