@@ -38,6 +38,9 @@ struct Wait {
   std::optional<Duration> timeout;
   /// Added to the time-out, for a request that the device needs time to work on.
   Duration extra{};
+  /// For `exchange` with a device that answers only to object. If the request has left and no
+  /// reply comes, the result is an empty frame.
+  bool is_optional = false;
 };
 
 /// No frame is longer. Bytes that have not become a frame by then are noise.

@@ -52,14 +52,12 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   auto status = link.pause(std::max<Duration>(quiet_until_ - session.device.now(), 0s));
   const auto sent = std::exchange(captures, {});
   if (status && exchange.replies.empty()) {
-    status = link.send(to_bytes(*request));
-    // Wait for an error reply. Otherwise the error would be blamed on the next request, which the
-    // device may well carry out.
-    const auto verdict = status ? await_error(link, exchange, captures, wait) : status;
+    status = send_unanswered(link, *request, exchange, captures, wait);
     // An error reply to a start-up line is ignored. A line that wakes the device, or ends a
     // half-received command, often causes one.
-    const bool excused = exchange.kind == Exchange::Kind::startup && verdict.is(Fault::refused);
-    status = is_silence(verdict) || excused ? status : verdict;
+    if (exchange.kind == Exchange::Kind::startup && status.is(Fault::refused)) {
+      status = {};
+    }
   }
   auto reply = exchange.replies.begin();
   for (; status && reply != exchange.replies.end(); ++reply) {
@@ -90,15 +88,18 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   return status ? delivered : status;
 }
 
-Status Exchanger::await_error(Link& link, const Exchange& exchange, Captures& captures,
-                              ErrorWait wait) {
+// Without a wait, an error would be blamed on the next request, which the device may well carry
+// out.
+Status Exchanger::send_unanswered(Link& link, const std::string& request, const Exchange& exchange,
+                                  Captures& captures, ErrorWait wait) {
   const bool follows_others = std::exchange(was_brief_, wait == ErrorWait::brief);
   if (protocol_.errors.empty()) {
-    return {};
+    return link.send(to_bytes(request));
   }
   const auto full = exchange.timeout.value_or(error_timeout_);
   const auto time = wait == ErrorWait::brief ? std::min<Duration>(full, time_for_error) : full;
-  auto status = await(link, nullptr, nullptr, exchange, captures, {time});
+  auto status =
+      await(link, &request, nullptr, exchange, captures, {.timeout = time, .is_optional = true});
   // Each of the exchanges may have an error reply.
   const auto waited = status.is(Fault::refused) && follows_others && wait == ErrorWait::full
                           ? let_pass(link, time)
@@ -160,6 +161,9 @@ Status Exchanger::await(Link& link, const std::string* request, const Incoming* 
                                         : link.listen(framer, wait);
   if (!frame) {
     return mismatch && is_silence(frame) ? *mismatch : frame.error();
+  }
+  if (frame->empty()) {
+    return {};
   }
   auto understood = *protocol_.understand(view_of(*frame), candidates);
   if (understood.as != reply) {

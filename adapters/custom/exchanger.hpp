@@ -28,7 +28,9 @@ class Exchanger {
   /// Sends the request, if any. Without `reply`, only an error is awaited.
   Status await(Link& link, const std::string* request, const Incoming* reply,
                const Exchange& exchange, Captures& captures, const Wait& wait);
-  Status await_error(Link& link, const Exchange& exchange, Captures& captures, ErrorWait wait);
+  /// Sends a request that expects no reply, and listens for an error.
+  Status send_unanswered(Link& link, const std::string& request, const Exchange& exchange,
+                         Captures& captures, ErrorWait wait);
   /// Skips the rest of a reply that may still be arriving, up to the end of a frame.
   Status let_pass(Link& link, Duration time) const;
 

@@ -261,6 +261,11 @@ Result<Bytes> FramedLink::exchange(ByteView request, const Framer& reply, const 
     return status.error();
   }
   auto result = await(reply, sent_until_, wait);
+  if (wait.is_optional && !result &&
+      (result.error().fault == Fault::timeout || result.error().fault == Fault::garbled)) {
+    const auto status = drain();
+    return status ? Result(Bytes{}) : status.error();
+  }
   notice_echo(request);
   if (result) {
     sent_until_ = std::min(sent_until_, last_received_);  // it was answered, so it has left

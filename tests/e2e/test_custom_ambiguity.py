@@ -32,6 +32,12 @@ def test_a_write_counts_only_if_the_reply_confirms_it(described):
             [("rate", 123.4), ("limit", 2), ("limit", 3), ("rate", 1), ("ml", 80)]] == [0, 0, 3, 4, 0x0B]
 
 
+def test_an_error_that_comes_sooner_than_the_wire_would_allow_is_heard(described):
+    _, device, _ = described('points: {run: {address: 0}}, writes: [{send: "RUN {run:dec}"}], errors: [{frame: ERR}]',
+                             {b"RUN 1\r": b"ERR\r"})
+    assert [exception_of(device.__setitem__, "run", value) for value in (1, 2)] == [4, 0]
+
+
 def test_a_layout_runs_no_command_after_its_setpoint_was_refused(described):
     gateway, _, line = described(
         DOSER, {b"V66\r": b"OK ERR\r", b"V5\r": b"V5\r", b"GO\r": b"OK\r"},
