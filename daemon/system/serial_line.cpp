@@ -12,6 +12,8 @@
 
 #include <array>
 
+#include "system/port_users.hpp"
+
 namespace regbridge {
 namespace {
 
@@ -27,8 +29,11 @@ Error cannot_open(const std::string& path, int code) {
     case EPERM:
       return down("permission denied for " + path + ": add the user to the group dialout");
     case EBUSY:
-    case EWOULDBLOCK:
-      return down(path + " is in use by another program: stop that one");
+    case EWOULDBLOCK: {
+      const auto users = other_users_of(path);
+      return down(path + " is in use by another program: stop " +
+                  (users.empty() ? "that one" : users));
+    }
     case ENOTTY:
     case EISDIR:
       return down(path + " is not a serial port: check the path");

@@ -14,6 +14,7 @@
 
 #include "os/tcp_tuning.hpp"
 #include "system/error_marks.hpp"
+#include "system/port_users.hpp"
 #include "system/serial_line.hpp"
 
 namespace regbridge {
@@ -112,6 +113,11 @@ class SerialTransport final : public AsioTransport<asio::posix::stream_descripto
     }
     if (!line->warning().empty()) {
       spdlog::warn("port {}: {}", port_.name, line->warning());
+    }
+    // Exclusive use keeps out only those that come later.
+    if (const auto users = other_users_of(*path); !users.empty()) {
+      spdlog::warn("port {}: another program has it open, and may take replies away: stop {}",
+                   port_.name, users);
     }
     line_.emplace(std::move(*line));
     marks_ = {};

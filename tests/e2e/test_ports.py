@@ -3,6 +3,7 @@ import fcntl
 import os
 import signal
 import struct
+import subprocess
 import termios
 
 import pytest
@@ -32,6 +33,22 @@ def test_a_port_may_be_missing_at_start_and_unplugged_later(start, serial_line, 
         assert wait_for(lambda: master.read(5)) == [1005]
         line.unplug()
     wait_for(lambda: ("plug it in" if kind == "serial" else "check the address") in gateway.log())
+
+
+@pytest.mark.parametrize("locks, hint", [(False, "another program has it open"), (True, "in use by another program")])
+def test_another_program_on_the_port_is_named(start, serial_line, locks, hint):
+    line = serial_line()
+    port = os.open(line.path, os.O_RDWR | os.O_NOCTTY)
+    if locks:
+        fcntl.flock(port, fcntl.LOCK_EX)
+    with subprocess.Popen(["sleep", "600"], stdin=port) as other:
+        os.close(port)
+        try:
+            gateway = start(one_slave(f"serial: {line.path}"))
+            wait_for(lambda: f"stop sleep (process {other.pid})\n" in gateway.log())
+            assert hint in gateway.log()
+        finally:
+            other.kill()
 
 
 def test_the_line_is_raw_with_any_baud_rate(forward):
