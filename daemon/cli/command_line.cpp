@@ -11,11 +11,23 @@
 #include "listing/json_schema.hpp"
 #include "listing/option_reference.hpp"
 #include "listing/register_map.hpp"
+#include "server/certificate_check.hpp"
 #include "server/tls.hpp"
 #include "version.hpp"
 
 namespace regbridge {
 namespace {
+
+void check_certificates(const TlsConfig& config) {
+  const TlsContext tried(config);
+  std::string text;
+  for (const auto& problem : certificate_problems(config)) {
+    text += (text.empty() ? "" : "\n") + problem;
+  }
+  if (!text.empty()) {
+    throw std::runtime_error(text);
+  }
+}
 
 constexpr int usage_error = 2;
 
@@ -87,7 +99,7 @@ int dispatch(const std::string& command, Arguments arguments, const AdapterTypes
   const auto config = loader();
   if (command == "check") {
     if (arguments.certificates && !config.modbus.tls.listen.empty()) {
-      const TlsContext tried(config.modbus.tls);
+      check_certificates(config.modbus.tls);
     }
     return print(arguments.file + " is valid: " + counted(config.ports.size(), "port") + ", " +
                  counted(config.devices.size(), "device") + "\n");

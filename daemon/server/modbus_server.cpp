@@ -2,6 +2,7 @@
 
 #include "os/open_files.hpp"
 #include "os/tcp_tuning.hpp"
+#include "server/certificate_check.hpp"
 #include "server/connection.hpp"
 
 namespace regbridge {
@@ -45,6 +46,11 @@ void ModbusServer::configure(ModbusConfig config, std::size_t reserved_files) {
   config_ = std::move(config);
   reserved_files_ = reserved_files;
   tls_ = std::move(tls);
+  if (tls_) {
+    for (const auto& problem : certificate_problems(config_.tls)) {
+      spdlog::warn("{}", problem);
+    }
+  }
   for (const auto& connection : std::list(connections_)) {
     connection->authorise();
   }

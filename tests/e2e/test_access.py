@@ -144,3 +144,25 @@ def test_check_tries_the_certificates_on_request(keys, tmp_path):
         result = regbridge("check", "--certificates", file)
         assert (result.returncode, key in result.stderr) == (code, bool(code))
         assert regbridge("check", file).returncode == 0
+
+
+@pytest.mark.parametrize("files, cause", [("ca: middle.pem", "has no root certificate"), ("ca: mixed.pem", "UTF-16"),
+                                          ("ca: chain.pem, crl: old.pem", "has an expired list")])
+def test_files_that_would_lock_masters_out_are_named(keys, tmp_path, files, cause):
+    (tmp_path / "index.txt").touch()
+    (tmp_path / "ca.cnf").write_text("[ca]\ndefault_ca = own\n[own]\ndatabase = index.txt\ndefault_md = sha256\n")
+    for step in (f"ca -config ca.cnf -cert {keys}/ca.pem -keyfile {keys}/ca.key -gencrl -out old.pem"
+                 " -crl_lastupdate 20200101000000Z -crl_nextupdate 20200102000000Z",
+                 f"req -x509 -key {keys}/nobody.key -subj /CN=middle -CA {keys}/ca.pem -CAkey {keys}/ca.key"
+                 " -out middle.pem"):
+        subprocess.run(["openssl", *step.split()], cwd=tmp_path, check=True, capture_output=True)
+    root, middle = (keys / "ca.pem").read_text(), (tmp_path / "middle.pem").read_text()
+    (tmp_path / "chain.pem").write_text(middle + root)
+    (tmp_path / "mixed.pem").write_bytes(root.encode() + middle.encode("utf-16"))
+    file = tmp_path / "tls.yaml"
+    own = f"listen: 127.0.0.1:0, certificate: {keys}/gateway.pem, key: {keys}/gateway.key"
+    file.write_text(f"modbus: {{tls: {{{own}, ca: chain.pem}}}}")
+    assert regbridge("check", "--certificates", file).returncode == 0
+    file.write_text(f"modbus: {{tls: {{{own}, {files}}}}}")
+    result = regbridge("check", "--certificates", file)
+    assert result.returncode == 1 and cause in result.stderr
