@@ -11,6 +11,7 @@
 #include <sys/sysmacros.h>
 
 #include <array>
+#include <thread>
 
 #include "system/port_users.hpp"
 
@@ -222,6 +223,24 @@ Status SerialLine::set_direction(bool sending) {
   return {};
 }
 
+// tcdrain alone will not do. On a UART it sleeps in whole jiffies, and so returns late. With ch341,
+// pl2303 and cdc_acm it returns when the chip has the bytes, which may be before it has sent any.
+void SerialLine::await_last_bit(std::size_t count) const {
+  const auto character = config_.character_time();
+  const auto ends = Clock::now() + character * static_cast<std::int64_t>(count);
+  std::this_thread::sleep_until(ends - character);
+  unsigned line_status = 0;
+  while (::ioctl(fd(), TIOCSERGETLSR, &line_status) == 0 && Clock::now() < ends + 100ms) {
+    if ((line_status & TIOCSER_TEMT) != 0 && unsent() == 0) {
+      return;
+    }
+    std::this_thread::sleep_for(character / 4);
+  }
+  while (::ioctl(fd(), TCSBRK, 1) != 0 && errno == EINTR) {  // tcdrain
+  }
+  std::this_thread::sleep_until(ends + character);  // USB takes a moment to pass the first byte on
+}
+
 Status SerialLine::write(ByteView bytes) {
   if (auto status = set_direction(true); !status) {
     return status;
@@ -230,8 +249,7 @@ Status SerialLine::write(ByteView bytes) {
   const auto written = ::write(fd(), bytes.data(), bytes.size());
   const int code = written < 0 ? errno : EAGAIN;
   if (config_.direction == Direction::rts || config_.direction == Direction::gpio) {
-    while (::ioctl(fd(), TCSBRK, 1) != 0 && errno == EINTR) {  // tcdrain
-    }
+    await_last_bit(bytes.size());
   }
   auto status = set_direction(false);
   if (written != static_cast<ssize_t>(bytes.size())) {

@@ -36,6 +36,8 @@ class SerialLine {
   Status set_up_direction();
   Status open_gpio();
   Status set_direction(bool sending);
+  /// For so many characters that have just been written.
+  void await_last_bit(std::size_t count) const;
 
   Descriptor device_;
   SerialConfig config_;

@@ -1,5 +1,6 @@
 """Direction control. A preloaded library stands in for the UART's driver and the GPIO chip."""
 import os
+import time
 
 import pytest
 
@@ -35,6 +36,20 @@ def test_a_sysfs_value_file(forward, tmp_path, level, expected):
     with open(os.open(value, os.O_RDONLY | os.O_NONBLOCK), "rb", 0) as levels:
         assert forward(f"rs485: gpio, gpio: {value}, rs485_send: {level}")[0].master(1).read(5) == [1005]
         assert levels.read(10) == expected
+
+
+def test_the_line_is_held_for_the_frames_time_though_the_driver_drains_at_once(forward, tmp_path):
+    value = tmp_path / "value"
+    os.mkfifo(value)
+    with open(os.open(value, os.O_RDONLY | os.O_NONBLOCK), "rb", 0) as levels:
+        gateway, _ = forward(f"baud: 300, rs485: gpio, gpio: {value}")
+        assert gateway.master(1).read(5) == [1005]
+        assert levels.read(10) == b"010"
+        began = time.monotonic()
+        gateway.raw().send(1, bytes.fromhex("03 0005 0001"))
+        seen = bytearray()
+        wait_for(lambda: seen.extend(levels.read(10) or b"") or seen == b"10")
+        assert time.monotonic() - began >= 8 * 10 / 300
 
 
 def test_a_driver_without_an_rs485_mode_is_named_and_used(forward):
