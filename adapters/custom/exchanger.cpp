@@ -88,8 +88,8 @@ Status Exchanger::run(Session& session, const Exchange& exchange, Captures& capt
   return status ? delivered : status;
 }
 
-// Without a wait, an error would be blamed on the next request, which the device may well carry
-// out.
+// An error reply that nobody waited for would be blamed on the next request, although the device
+// may have carried that one out.
 Status Exchanger::send_unanswered(Link& link, const std::string& request, const Exchange& exchange,
                                   Captures& captures, ErrorWait wait) {
   const bool follows_others = std::exchange(was_brief_, wait == ErrorWait::brief);
@@ -100,7 +100,7 @@ Status Exchanger::send_unanswered(Link& link, const std::string& request, const 
   const auto time = wait == ErrorWait::brief ? std::min<Duration>(full, time_for_error) : full;
   auto status =
       await(link, &request, nullptr, exchange, captures, {.timeout = time, .is_optional = true});
-  // Each of the exchanges may have an error reply.
+  // After a brief wait, this error may belong to the earlier request, and a second may follow.
   const auto waited = status.is(Fault::refused) && follows_others && wait == ErrorWait::full
                           ? let_pass(link, time)
                           : Status{};

@@ -12,6 +12,12 @@ void for_each_element(const OutputTable& table, Visit visit) {
   }
 }
 
+void forget(OutputTable& table, Element element) {
+  if (table.state(element) != SyncState::unset) {
+    table.forget(element.output, element.index, element.index + 1);
+  }
+}
+
 /// Nobody reads a value older than their own write, until the device has failed to take that.
 bool shows_wanted(const OwedValues::Entry& entry) {
   return entry.origin == Origin::queued && entry.failures == 0;
@@ -95,7 +101,7 @@ void OutputUpkeep::drop_overruled() {
   }
   for (const auto& [element, origin] : std::exchange(held_, {})) {
     if (table_.state(element) == SyncState::held) {
-      table_.forget(element.output, element.index, element.index + 1);
+      forget(table_, element);
     }
   }
 }
@@ -111,11 +117,11 @@ void OutputUpkeep::promise_repeats(const OutputEdit& edit) {
 }
 
 void OutputUpkeep::overwritten(Element element, ForeignWrite stage) {
-  const bool stays = stage == ForeignWrite::begun ? is_promised(element)
-                                                  : stage == ForeignWrite::unconfirmed &&
-                                                        origin_of(element) == Origin::failsafe;
-  if (!stays && table_.state(element) != SyncState::unset) {
-    table_.forget(element.output, element.index, element.index + 1);
+  const bool stays_owed =
+      (stage == ForeignWrite::begun && is_promised(element)) ||
+      (stage == ForeignWrite::unconfirmed && origin_of(element) == Origin::failsafe);
+  if (!stays_owed) {
+    forget(table_, element);
   }
 }
 
@@ -233,8 +239,8 @@ void OutputUpkeep::device_lost(Time now) {
   next_refresh_ = never;
   if (!image_.rules.restore) {
     for_each_element(table_, [this](Element element) {
-      if (table_.state(element) != SyncState::unset && !is_promised(element)) {
-        table_.forget(element.output, element.index, element.index + 1);
+      if (!is_promised(element)) {
+        forget(table_, element);
       }
     });
   }

@@ -8,7 +8,7 @@ namespace {
 /// Limits on what has been answered and still waits.
 constexpr std::ptrdiff_t max_waiting_commands = 64;
 constexpr std::size_t max_waiting_writes = 1024;
-/// A command does not wait for an owed value that has failed this often.
+/// A command is cancelled when a value that it waits for has failed this often.
 constexpr int failures_that_stop_a_command = 3;
 
 bool keeps_failing(const OwedValues::Entry& owed) {
@@ -16,9 +16,9 @@ bool keeps_failing(const OwedValues::Entry& owed) {
          owed.failures >= failures_that_stop_a_command;
 }
 
-/// A master relies on the values that masters have written. It does not rely on a fail-safe value,
-/// and may need a command to free the output that refuses one. Their first try goes ahead all the
-/// same.
+/// A command waits for the values that masters have written. It does not wait for a fail-safe
+/// value, since the command may be what frees an output that refuses that value. The first try of a
+/// fail-safe value still goes before any command.
 bool holds_up_commands(const OwedValues::Entry& owed) {
   return owed.origin != Origin::failsafe && owed.origin != Origin::refresh;
 }
